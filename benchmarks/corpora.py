@@ -1,0 +1,68 @@
+"""The benchmarks' treebanks, and the backends trained on them, which are cached between runs."""
+
+import json
+import os
+import resource
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from pathlib import Path
+from typing import TypeVar
+
+from treebank import Backend, Example, KBestArcs, TrainableBackend, Training
+from treebank.atomic import whole_folder
+from treebank.batching import batches
+from treebank.reading import read_treebank
+
+DATA = Path(os.environ.get("ARCWEAVE_DATA", Path(__file__).parents[2] / "shared"))
+CACHE = Path(__file__).parent / "cache"
+FIVE = ("fr_sequoia", "gl_treegal", "cs_fictree", "hi_pud", "la_perseus")
+NINE = (*FIVE, "ar_padt", "es_ancora", "pt_bosque", "en_ewt")
+OUT_OF_DOMAIN = {"en_pud": "en_ewt", "pt_pud": "pt_bosque", "es_pud": "es_ancora"}
+
+Trained = TypeVar("Trained", bound=TrainableBackend)
+
+
+def path_of(treebank: str, part: str) -> Path:
+    """The file of a treebank's `train` or `dev` part."""
+    return DATA / "treebanks" / treebank / f"{part}.conllu"
+
+
+@cache
+def examples(treebank: str, part: str) -> list[Example]:
+    """The sentences and trees of a treebank's `train` or `dev` part."""
+    return [record.example for record in read_treebank(path_of(treebank, part))]
+
+
+def trained(
+    kind: type[Trained], treebank: str, name: str, options: Mapping[str, str] | None = None
+) -> Trained:
+    """The backend in `cache/TREEBANK/NAME`, trained first if absent. Its cost is kept beside it."""
+    folder = CACHE / treebank / name
+    if not folder.exists():
+        train, dev = examples(treebank, "train"), examples(treebank, "dev")
+        start = time.process_time()
+        backend = kind.fit(train, dev, Training(), options or {})
+        cost = {
+            "cpu_seconds": round(time.process_time() - start),
+            "peak_megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024,
+        }
+        with whole_folder(folder) as draft:
+            backend.save(draft)
+        folder.with_suffix(".cost.json").write_text(json.dumps(cost))
+    return kind.load(folder, {})
+
+
+def parsed(backend: Backend, gold: Sequence[Example]) -> list[KBestArcs]:
+    """A backend's arcs for the sentences of `gold`, in the batches that `combine` would use."""
+    sentences = (example.sentence for example in gold)
+    return [arcs for batch in batches(sentences) for arcs in backend.parse(batch)]
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print a Markdown table, each row as soon as it is known."""
+    print("| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|")
+    for row in rows:
+        cells = (f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row)
+        print("| " + " | ".join(cells) + " |", flush=True)
+    print()

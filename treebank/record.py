@@ -1,0 +1,55 @@
+"""A sentence as it stands in a file, with all that is needed to write it back."""
+
+from dataclasses import dataclass
+
+from treebank.errors import ArcweaveError, error_at
+from treebank.sentence import Sentence
+from treebank.tree import Example, Tree
+
+COLUMNS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
+ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    """`rows` holds the token lines: the ten CoNLL-U columns, then any CoNLL-U Plus columns.
+
+    Multiword tokens and empty nodes are among them. `columns` gives the file's own column order,
+    and `line` is the line of the first row.
+    """
+
+    sentence: Sentence
+    tree: Tree
+    comments: list[str]
+    rows: list[list[str]]
+    source: str
+    line: int
+    columns: tuple[str, ...] = COLUMNS
+
+    def __len__(self) -> int:
+        return len(self.sentence)
+
+    @property
+    def example(self) -> Example:
+        """The sentence with its tree."""
+        return Example(self.sentence, self.tree)
+
+    @property
+    def name(self) -> str:
+        """The `sent_id`, or else the place in the file."""
+        return self.comment("sent_id") or f"{self.source}:{self.line}"
+
+    def comment(self, key: str) -> str | None:
+        """The value of the comment `# key = value`, if there is one."""
+        for comment in self.comments:
+            name, _, value = comment[1:].partition("=")
+            if name.strip() == key:
+                return value.strip()
+        return None
+
+    def error(self, cause: str, word: int = 1) -> ArcweaveError:
+        """An error that names the file, the line of `word` and the sentence."""
+        offset = next((at for at, row in enumerate(self.rows) if row[ID] == str(word)), 0)
+        sent_id = self.comment("sent_id")
+        prefix = f"sentence {sent_id}: " if sent_id else ""
+        return error_at(self.source, self.line + offset, prefix + cause)
