@@ -1,0 +1,54 @@
+"""Score a system's trees against gold trees."""
+
+import argparse
+
+from toolkit.command import main
+from toolkit.rendering.output import add_output, write_results
+from toolkit.studies.flags import add_conventions
+
+__all__: list[str] = []
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("gold", metavar="GOLD", help="a CoNLL-U or CoNLL-X file of gold trees")
+    parser.add_argument("system", metavar="SYSTEM", help="the trees to score; - is standard input")
+    parser.add_argument("--against", metavar="OTHER", help="test SYSTEM against this other system")
+    parser.add_argument("--per-label", action="store_true", help="add each label's scores")
+    parser.add_argument("--confusion", action="store_true", help="add the labels' confusion matrix")
+    parser.add_argument("--encoding", help="of the files (default: UTF-8, or as they are marked)")
+    add_conventions(parser)
+    add_output(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from eval.alignment import project
+    from toolkit.rendering.tables import Results
+    from toolkit.studies import evaluation
+    from toolkit.studies.gold import gold_of
+    from treebank import UsageError
+    from treebank.labels import UD_GROUPS
+    from treebank.reading import read_records, read_treebank
+    from treebank.textfiles import source_name
+
+    if [args.gold, args.system, args.against].count("-") > 1:
+        raise UsageError("only one of the files can be standard input")
+    records = read_treebank(args.gold, args.encoding)
+    gold = gold_of(records, source_name(args.gold), args.punctuation, args.subtypes)
+    system = list(read_records(args.system, args.encoding))
+    projection = project(records, system)
+    marks = gold.mark(projection.trees, projection.spurious)
+    results = evaluation.evaluation(marks, projection, [r.tree for r in system], UD_GROUPS)
+    tables, asked = list(results.tables), args.table or ()
+    if args.per_label or "labels" in asked:
+        tables.append(evaluation.label_table(marks))
+    if args.confusion or "confusion" in asked:
+        tables.append(evaluation.confusion_table(marks))
+    if args.against:
+        other = project(records, list(read_records(args.against, args.encoding)))
+        names = source_name(args.system), source_name(args.against)
+        tables.append(evaluation.comparison_table(marks, gold.mark(other.trees), names))
+    write_results(Results(results.facts, tables), args)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main("evaluate"))

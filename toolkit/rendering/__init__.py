@@ -1,0 +1,1 @@
+"""Showing results: tables in five formats, figures, and the HTML report."""
