@@ -1,0 +1,149 @@
+"""All that was learned about combining, and the trip from the members' arcs to trees."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from combiners.constraintfile import from_tables, to_tables
+from combiners.constraints import HARD, Constraints
+from combiners.decoding import Route, decode
+from combiners.evidence import learn_constraints
+from combiners.labelling import Labelling
+from combiners.lattice import build_lattice
+from combiners.pool import Proposals, pool_arcs
+from combiners.recipe import Recipe
+from combiners.weights import Weights
+from treebank import Arc, Example, KBestArcs, Sentence, Tree
+
+
+@dataclass(frozen=True, slots=True)
+class Decision:
+    """A tree, with each arc's probability, and the kinds of hard constraint that it gave up."""
+
+    tree: Tree
+    confidence: NDArray[np.float64]
+    score: float
+    route: Route
+    relaxed: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Combination:
+    """The default, with nothing learned, is equal votes under the constraints of UD."""
+
+    constraints: Constraints = field(default_factory=Constraints)
+    labelling: Labelling | None = None
+    weights: Weights = field(default_factory=Weights)
+
+    @classmethod
+    def learn(cls, treebank: Sequence[Example]) -> Self:
+        """Constraints and labels from a treebank, with no weights yet."""
+        return cls(learn_constraints(treebank), Labelling.learn(treebank))
+
+    def fitted(
+        self,
+        held_out: Sequence[Example],
+        proposals: Proposals,
+        subsets: Sequence[Sequence[str]] | None = None,
+    ) -> "Combination":
+        """The same with weights, for the given `subsets` of members or else for all subsets."""
+        labelling = self.labelling or Labelling.learn(held_out)
+        weights = Weights.fit(held_out, proposals, labelling, subsets)
+        return Combination(self.constraints, labelling, weights)
+
+    def enforced(self, recipe: Recipe, members: int) -> Constraints:
+        """The constraints that hold when that many members are combined by `recipe`."""
+        if recipe.constraints is not None:
+            return self.constraints.only(recipe.constraints)
+        return self.constraints if members > 1 else self.constraints.only(())
+
+    def weave(
+        self,
+        sentences: Sequence[Sentence],
+        proposals: Proposals,
+        recipe: Recipe,
+        fixed: Sequence[Tree] | None = None,
+    ) -> list[Decision]:
+        """The best tree of each sentence of a batch. Arcs in `fixed` are kept."""
+        return [best for best, *_ in self.rank(sentences, proposals, recipe, 1, fixed)]
+
+    def rank(
+        self,
+        sentences: Sequence[Sentence],
+        proposals: Proposals,
+        recipe: Recipe,
+        wanted: int,
+        fixed: Sequence[Tree] | None = None,
+    ) -> list[list[Decision]]:
+        """Up to `wanted` trees of each sentence, best first."""
+        if not sentences:
+            return []
+        pool = pool_arcs(sentences, proposals, self.labelling)
+        probability = self.weights.probabilities(pool, recipe.weighing)
+        constraints = self.enforced(recipe, len(proposals))
+        own_tree = len(proposals) == wanted == 1 and recipe.constraints is None and fixed is None
+        lattice = build_lattice(pool, probability, constraints, fixed, own_tree)
+        ranked = []
+        for at, problem in enumerate(lattice.problems):
+            choices, route = decode(problem, recipe, wanted)
+            decisions = []
+            for choice in choices:
+                tree = lattice.tree(at, choice)
+                relaxed: tuple[str, ...] = ()
+                # The fallback arcs hold a lawful tree, so only fixed arcs can force a breach.
+                if fixed is not None:
+                    breaches = constraints.violations(sentences[at], tree)
+                    relaxed = tuple(sorted({b.kind for b in breaches if b.penalty == HARD}))
+                score = float(problem.gains[choice].sum()) if relaxed else problem.value(choice)
+                confidence = lattice.probabilities[at][choice]
+                decisions.append(Decision(tree, confidence, score, route, relaxed))
+            ranked.append(decisions)
+        return ranked
+
+    def candidates(
+        self,
+        sentences: Sequence[Sentence],
+        proposals: Proposals,
+        recipe: Recipe,
+        decisions: Sequence[Decision],
+    ) -> list[KBestArcs]:
+        """The pool with its combined probabilities, each word's decided arc first."""
+        if not sentences:
+            return []
+        pool = pool_arcs(sentences, proposals, self.labelling)
+        probability = self.weights.probabilities(pool, recipe.weighing)
+        rows = [
+            [Arc(*arc)]
+            for decision in decisions
+            for arc in zip(
+                decision.tree.heads,
+                decision.tree.deprels,
+                decision.confidence.tolist(),
+                strict=True,
+            )
+        ]
+        for at in np.argsort(-probability, kind="stable").tolist():
+            arc = Arc(int(pool.head[at]), pool.deprels[pool.label[at]], float(probability[at]))
+            row = rows[pool.word[at]]
+            if arc[:2] != row[0][:2]:
+                row.append(arc)
+        starts = pool.words.starts.tolist()
+        return [KBestArcs.from_lists(rows[span]) for span in map(slice, starts, starts[1:])]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "constraints": to_tables(self.constraints),
+            "labelling": self.labelling and vars(self.labelling),
+            "weights": self.weights.to_json(),
+        }
+
+    @classmethod
+    def from_json(cls, content: Mapping[str, Any]) -> Self:
+        return cls(
+            from_tables(content["constraints"], Constraints()),
+            content["labelling"] and Labelling(**content["labelling"]),
+            Weights.from_json(content["weights"]),
+        )

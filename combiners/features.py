@@ -1,0 +1,70 @@
+"""What the fitted model knows about a candidate."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from combiners.pool import ABSENT, Indices, Pool
+
+MIXTURE = "log mixture"
+_FLOOR = np.float32(0.003)
+_DISTANCES = np.array([-15, -7, -3, -2, -1, 0, 1, 2, 3, 4, 8, 16])
+
+
+class Indicator(NamedTuple):
+    """A family of sparse features: candidate `c` has `keys[codes[c]]`, with value `values[c]`."""
+
+    family: str
+    keys: Sequence[str]
+    codes: Indices
+    values: NDArray[Any]
+
+
+def measures(pool: Pool, mixture: NDArray[np.float64]) -> Iterator[tuple[str, NDArray[Any]]]:
+    """The dense features. `mixture` is the members' probabilities averaged by accuracy."""
+    yield "candidate", np.ones(len(pool), np.float32)
+    yield MIXTURE, np.log(mixture + _FLOOR)
+    yield "log mixture of head", np.log(pool.over_labels(mixture) + _FLOOR)
+    _, labelled = np.unique(pool.word * len(pool.deprels) + pool.label, return_inverse=True)
+    chosen = pool.rank == 0
+    same_head = [pool.over_labels(own) for own in chosen]
+    for at, name in enumerate(pool.members):
+        probability = pool.probability[at]
+        of_head = pool.over_labels(probability).astype(np.float32)
+        of_label = np.bincount(labelled, probability).astype(np.float32)[labelled]
+        yield f"{name}: probability", probability
+        yield f"{name}: log probability", np.log(probability + _FLOOR)
+        yield f"{name}: log probability of head", np.log(of_head + _FLOOR)
+        yield f"{name}: log probability of label", np.log(of_label + _FLOOR)
+        yield f"{name}: first", chosen[at]
+        yield f"{name}: second", pool.rank[at] == 1
+        yield f"{name}: absent", pool.rank[at] == ABSENT
+        yield f"{name}: head of first", same_head[at]
+    for one, other in combinations(range(len(pool.members)), 2):
+        pair = " and ".join(sorted((pool.members[one], pool.members[other])))
+        yield f"{pair}: agree", chosen[one] & chosen[other]
+
+
+def indicators(pool: Pool) -> Iterator[Indicator]:
+    """The sparse features: label, tags and distance, and whom to trust on which."""
+    words, tags = pool.words, pool.words.tags
+    ones = np.ones(len(pool), np.float32)
+    tag = words.tag[pool.word]
+    offset = np.where(pool.head > 0, pool.head - words.position[pool.word], 0)
+    distance = np.searchsorted(_DISTANCES, offset, side="right")
+    distances = ["far left", *map(str, _DISTANCES)]
+    pairs, pair = np.unique(tag * len(tags) + words.head_tag(pool.word, pool.head), False, True)
+    pair_names = [f"{tags[code // len(tags)]} {tags[code % len(tags)]}" for code in pairs]
+    yield Indicator("label", pool.deprels, pool.label, ones)
+    yield Indicator("distance", distances, distance, ones)
+    yield Indicator("tags", pair_names, pair, ones)
+    for at, name in enumerate(pool.members):
+        probability = pool.probability[at]
+        yield Indicator(f"{name}: by label", pool.deprels, pool.label, probability)
+        yield Indicator(f"{name}: by tag", tags, tag, probability)
+        yield Indicator(f"{name}: by distance", distances, distance, probability)
+        if pool.rule[at].any():
+            yield Indicator(f"{name}: by rule", pool.rule_names, pool.rule[at], pool.rule[at] > 0)

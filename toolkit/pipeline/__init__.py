@@ -1,0 +1,1 @@
+"""The stages that carry a file through the backends and the combiner."""

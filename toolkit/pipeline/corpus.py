@@ -1,0 +1,79 @@
+"""Streaming whole files through a job, to standard output, a file or a folder."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+
+from toolkit.command import log
+from toolkit.pipeline.inputs import Batch, Intake
+from toolkit.pipeline.parsing import Job, Parsed
+from toolkit.pipeline.shards import output_paths, parse_resumably
+from toolkit.workers import mapped
+from treebank import UsageError
+from treebank.arcfile import HEADER
+from treebank.atomic import text_output
+from treebank.progress import progress
+
+
+def parse_corpus(
+    sources: Sequence[str | None],
+    output: str | None,
+    arc_file: str | None,
+    job: Job,
+    intake: Intake,
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> Counter[str]:
+    """Parse every source, and return the counts. Runs into a folder or on a cluster can resume."""
+
+    def run(batches: Iterable[Batch]) -> Iterator[Parsed]:
+        shipped = replace(job, ensemble=job.ensemble.portable()) if scheduler else job
+        with progress((), "parsing", " words") as bar:
+            for parsed in mapped(shipped, batches, jobs, scheduler):
+                bar.update(parsed.tally["words"])
+                yield parsed
+
+    named = output not in (None, "-")
+    files = [source for source in sources if source and source != "-"]
+    if len(sources) > 1 or (named and (str(output).endswith("/") or Path(str(output)).is_dir())):
+        if not named or len(files) < len(sources):
+            raise UsageError("several inputs, or -o FOLDER, need named files and a folder to fill")
+        if arc_file or intake.systems:
+            raise UsageError("--system and --write-arcs go with one INPUT and one output file")
+        outputs = output_paths(files, Path(str(output)))
+        Path(str(output)).mkdir(parents=True, exist_ok=True)
+    elif scheduler and named and files and not arc_file and _rereadable(files, intake):
+        outputs = [Path(str(output))]
+    else:
+        return _stream(run(intake.read(sources[0])), output, arc_file)
+    if not _rereadable(files, intake):
+        raise UsageError("a run into a folder reads its inputs twice, so they cannot be pipes")
+    tally = parse_resumably(dict(zip(files, outputs, strict=True)), job, intake, run)
+    if tally["reused"]:
+        log.info("reused %d shards that an earlier run finished", tally["reused"])
+    return tally
+
+
+def _rereadable(files: Sequence[str], intake: Intake) -> bool:
+    paths = [*files, *intake.systems.values()]
+    return all(path != "-" and not Path(path).is_fifo() for path in paths)
+
+
+def _stream(results: Iterable[Parsed], output: str | None, arc_file: str | None) -> Counter[str]:
+    if arc_file is not None and os.path.realpath(arc_file) == os.path.realpath(output or "-"):
+        raise UsageError("the trees and the arcs need different places; give -o another file")
+    tally: Counter[str] = Counter()
+    with ExitStack() as stack:
+        trees = stack.enter_context(text_output(output))
+        arcs = None if arc_file is None else stack.enter_context(text_output(arc_file))
+        if arcs:
+            arcs.write(HEADER)
+        for parsed in results:
+            trees.write(parsed.text)
+            if arcs:
+                arcs.write(parsed.arcs)
+            tally.update(parsed.tally)
+    return tally

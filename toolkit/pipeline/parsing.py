@@ -1,0 +1,155 @@
+"""The work of `combine` on one batch: from sentences to output text and counts."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from combiners.combination import Decision
+from combiners.pool import Proposals
+from combiners.recipe import Recipe
+from toolkit.ensemble import Ensemble
+from toolkit.pipeline.inputs import Batch
+from treebank import NO_HEAD, Tree, UsageError
+from treebank.arcfile import format_arcs
+from treebank.reading import check_trees
+from treebank.record import Record
+from treebank.writing import format_record, has_enhanced
+
+
+class Parsed(NamedTuple):
+    """A batch's CoNLL-U, its lines of the arc file, and counts for the closing summary."""
+
+    text: str
+    arcs: str
+    tally: Counter[str]
+
+
+class Outcome(NamedTuple):
+    """A tree to write, with its arcs' confidences if wanted, and the comments to go above it."""
+
+    tree: Tree
+    confidence: list[float] | None
+    notes: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that decides the output. A worker gets it once, and then only batches."""
+
+    ensemble: Ensemble
+    recipe: Recipe = field(default_factory=Recipe)
+    nbest: int = 1
+    confidence: bool = False
+    partial: bool = False
+    keep_arcs: bool = False
+    keep_enhanced: bool = False
+    write_arcs: bool = False
+
+    def __post_init__(self) -> None:
+        if self.nbest < 1:
+            raise UsageError("the number of best trees is 1 or more")
+        if self.nbest > 1 and self.recipe.combiner == "mst":
+            raise UsageError("only the ILP combiner gives the n best trees")
+
+    def __call__(self, batch: Batch) -> Parsed:
+        proposals, ranked = self.decide(batch)
+        tally = Counter(sentences=len(batch.records), words=sum(map(len, batch.records)))
+        tally.update(best.route for best, *_ in ranked)
+        tally.update(relaxed=sum(bool(best.relaxed) for best, *_ in ranked))
+        tally.update(skipped=len(batch.skipped))
+        if not self.keep_enhanced:
+            tally.update(enhanced=any(map(has_enhanced, batch.records)))
+        texts = [
+            "".join(self._format(record, outcome) for outcome in outcomes)
+            for record, outcomes in zip(
+                batch.records, self.outcomes(proposals, ranked), strict=True
+            )
+        ]
+        arcs = list(self._arc_lines(batch, proposals, ranked)) if self.write_arcs else []
+        for at, record in batch.skipped.items():
+            blank = Tree((NO_HEAD,) * len(record), ("_",) * len(record))
+            note = {"unparsed": f"{len(record)} words"}
+            texts.insert(at, self._format(record, Outcome(blank, None, note)))
+            if self.write_arcs:
+                arcs.insert(at, format_arcs(record.sentence.forms, None))
+        return Parsed("".join(texts), "".join(arcs), tally)
+
+    def decide(self, batch: Batch) -> tuple[Proposals, list[list[Decision]]]:
+        """The members' arcs, and each sentence's best trees."""
+        fixed = None
+        if self.keep_arcs:
+            check_trees(batch.records)
+            fixed = [record.tree for record in batch.records]
+        proposals = self.ensemble.propose(batch)
+        combination = self.ensemble.combination
+        return proposals, combination.rank(
+            batch.sentences, proposals, self.recipe, self.nbest, fixed
+        )
+
+    def outcomes(
+        self, proposals: Proposals, ranked: Sequence[Sequence[Decision]]
+    ) -> Iterator[list[Outcome]]:
+        """What to write for each sentence."""
+        for at, decisions in enumerate(ranked):
+            outcomes = []
+            for rank, decision in enumerate(decisions, 1):
+                tree, notes = decision.tree, {}
+                if self.partial:
+                    tree = _partial(tree, [arcs[at].tree() for arcs in proposals.values()])
+                if self.nbest > 1:
+                    notes |= {"rank": str(rank), "score": f"{decision.score:.4f}"}
+                if decision.relaxed:
+                    notes["relaxed"] = ", ".join(decision.relaxed)
+                if decision.route == "time limit":
+                    notes["solver"] = "time limit reached; a better tree may exist"
+                confidence = decision.confidence.tolist() if self.confidence else None
+                outcomes.append(Outcome(tree, confidence, notes))
+            yield outcomes
+
+    def _format(self, record: Record, outcome: Outcome) -> str:
+        return format_record(
+            record,
+            outcome.tree,
+            keep_enhanced=self.keep_enhanced,
+            notes=outcome.notes,
+            confidence=outcome.confidence,
+        )
+
+    def _arc_lines(
+        self, batch: Batch, proposals: Proposals, ranked: Sequence[Sequence[Decision]]
+    ) -> Iterator[str]:
+        arcs, *others = proposals.values()
+        if others:
+            best = [decisions[0] for decisions in ranked]
+            arcs = self.ensemble.combination.candidates(
+                batch.sentences, proposals, self.recipe, best
+            )
+        for sentence, own in zip(batch.sentences, arcs, strict=True):
+            yield format_arcs(sentence.forms, own)
+
+
+def _partial(tree: Tree, own: Sequence[Tree]) -> Tree:
+    """Blank the words on which every member abstained."""
+    silent = [set(heads) == {NO_HEAD} for heads in zip(*(t.heads for t in own), strict=True)]
+    return Tree(
+        tuple(NO_HEAD if blank else head for head, blank in zip(tree.heads, silent, strict=True)),
+        tuple("_" if blank else label for label, blank in zip(tree.deprels, silent, strict=True)),
+    )
+
+
+def summary(tally: Counter[str]) -> tuple[str, list[str]]:
+    """The closing line, and the warnings that go with it."""
+    line = f"parsed {tally['words']:,} words in {tally['sentences']:,} sentences"
+    if searched := tally["search"] + tally["solver"] + tally["time limit"]:
+        line += (
+            f"; {searched:,} needed more than the spanning tree ({tally['solver']:,} the solver)"
+        )
+    line += f"; constraints given up in {tally['relaxed']:,}"
+    warnings = {
+        "enhanced": "dropped the input's DEPS and empty nodes, which belong to its old analysis; "
+        "--keep-enhanced keeps them",
+        "time limit": f"the solver ran out of time on {tally['time limit']:,} sentences",
+        "skipped": f"passed {tally['skipped']:,} long sentences through unparsed",
+    }
+    return line, [warning for key, warning in warnings.items() if tally[key]]

@@ -1,0 +1,140 @@
+"""Parsing many or large files so that a rerun resumes: each batch's output is kept as a shard."""
+
+import hashlib
+import json
+import shutil
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from toolkit import __version__
+from toolkit.pipeline.inputs import Batch, Intake
+from toolkit.pipeline.parsing import Job, Parsed
+from treebank import UsageError
+from treebank.atomic import text_output
+from treebank.storage import read_json
+
+_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class _Target:
+    """One output file. Its shards' folder is named for all that decides their content."""
+
+    source: str
+    output: Path
+    digest: str
+
+    @property
+    def state(self) -> Path:
+        return self.output.with_name(f".{self.output.name}.shards")
+
+    @property
+    def receipt(self) -> Path:
+        return self.state / f"{self.digest}.json"
+
+    def shard(self, number: int) -> Path:
+        return self.state / self.digest / f"{number:08}.json"
+
+
+def output_paths(sources: Sequence[str], folder: Path) -> list[Path]:
+    """A CoNLL-U file in `folder` for each input, gzipped if the input is."""
+    outputs = []
+    for source in sources:
+        packed = ".gz" if source.endswith(".gz") else ""
+        outputs.append(folder / f"{Path(source.removesuffix(packed)).stem}.conllu{packed}")
+    if repeated := [path for path, count in Counter(outputs).items() if count > 1]:
+        raise UsageError(f"two inputs would both be written to {repeated[0]}; rename one")
+    return outputs
+
+
+def parse_resumably(
+    files: Mapping[str, Path],
+    job: Job,
+    intake: Intake,
+    run: Callable[[Iterable[Batch]], Iterable[Parsed]],
+) -> Counter[str]:
+    """Parse each input into its output, skipping files and shards that an earlier run finished."""
+    settings = _settings_digest(job, intake)
+    tally: Counter[str] = Counter()
+    # In the order of the input: a shard that is being parsed, or a file and its number of shards.
+    agenda: deque[Path | tuple[_Target, int]] = deque()
+
+    def unparsed() -> Iterator[Batch]:
+        for source, output in files.items():
+            target = _Target(source, output, _digest(settings, _file_digest(source)))
+            if target.receipt.exists() and output.exists():
+                receipt = read_json(target.receipt, _FORMAT)
+                if receipt["output"] == _file_digest(output):
+                    tally.update(receipt["tally"])
+                    tally["reused"] += receipt["shards"]
+                    continue
+            shards = 0
+            for shards, batch in enumerate(intake.read(source), 1):
+                if target.shard(shards).exists():
+                    tally["reused"] += 1
+                else:
+                    agenda.append(target.shard(shards))
+                    yield batch
+            agenda.append((target, shards))
+
+    def join_finished() -> None:
+        while agenda and isinstance(step := agenda[0], tuple):
+            tally.update(_join(*step))
+            agenda.popleft()
+
+    for parsed in run(unparsed()):
+        join_finished()
+        shard = agenda.popleft()
+        assert isinstance(shard, Path)
+        _keep(shard, {"text": parsed.text, "tally": parsed.tally})
+        join_finished()
+    join_finished()
+    return tally
+
+
+def _join(target: _Target, shards: int) -> Counter[str]:
+    tally: Counter[str] = Counter()
+    with text_output(target.output) as output:
+        for number in range(1, shards + 1):
+            shard = read_json(target.shard(number), _FORMAT)
+            output.write(shard["text"])
+            tally.update(shard["tally"])
+    shutil.rmtree(target.state, ignore_errors=True)
+    _keep(target.receipt, {"output": _file_digest(target.output), "shards": shards, "tally": tally})
+    return tally
+
+
+def _keep(path: Path, content: Mapping[str, object]) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with text_output(path) as stream:
+        stream.write(json.dumps({"format": _FORMAT, **content}, ensure_ascii=False))
+
+
+def _settings_digest(job: Job, intake: Intake) -> str:
+    ensemble = job.ensemble.portable()
+    members = [
+        [name, sorted(member.options.items()), sorted(map(_digest_bytes, member.files.values()))]
+        if member.files
+        else [name]
+        for name, member in ensemble.backends.items()
+    ]
+    flags = {name: value for name, value in vars(job).items() if isinstance(value, int)}
+    reading = [intake.format, intake.encoding, intake.max_words, intake.skip_long]
+    files = [_file_digest(path) for path in (intake.tagger, *intake.systems.values()) if path]
+    combination = ensemble.combination.to_json()
+    return _digest(__version__, members, combination, asdict(job.recipe), flags, reading, files)
+
+
+def _digest(*parts: object) -> str:
+    return _digest_bytes(json.dumps(parts).encode())
+
+
+def _digest_bytes(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:20]
+
+
+def _file_digest(path: str | Path) -> str:
+    with open(path, "rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()

@@ -1,0 +1,104 @@
+"""Mapping a function over tasks, in order: here, on several processes, or on a Dask cluster."""
+
+import logging
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Protocol, TypeVar
+
+from toolkit.command import log
+from treebank import ArcweaveError
+
+Task = TypeVar("Task")
+Result = TypeVar("Result", covariant=True)
+
+_function: Callable[[Any], Any]
+
+
+class Pending(Protocol[Result]):
+    def result(self) -> Result: ...
+
+
+def mapped(
+    function: Callable[[Task], Result],
+    tasks: Iterable[Task],
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> Iterator[Result]:
+    """Like `map`, with few tasks in flight. `function` is pickled once for each worker.
+
+    It may thus be an object that holds a model. Tasks, results and errors must pickle too.
+    """
+    if scheduler is not None:
+        from toolkit.pipeline.cluster import on_cluster
+
+        return on_cluster(function, tasks, scheduler)
+    return map(function, tasks) if jobs == 1 else _on_processes(function, tasks, jobs)
+
+
+def in_order(
+    submit: Callable[[Task], Pending[Result]], tasks: Iterable[Task], window: Callable[[], int]
+) -> Iterator[Result]:
+    """The results of `tasks`, with no more than `window()` of them submitted and not yet taken."""
+    pending: deque[Pending[Result]] = deque()
+    for task in tasks:
+        pending.append(submit(task))
+        while len(pending) >= window():
+            yield pending.popleft().result()
+    while pending:
+        yield pending.popleft().result()
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _on_processes(
+    function: Callable[[Task], Result], tasks: Iterable[Task], jobs: int
+) -> Iterator[Result]:
+    import multiprocessing
+    from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
+
+    context = multiprocessing.get_context("spawn")
+    others = set(multiprocessing.active_children())
+    setup = function, log.getEffectiveLevel(), context.Value("i", 0)
+    pool = ProcessPoolExecutor(jobs, context, _start, setup)
+    try:
+        yield from in_order(lambda task: pool.submit(_call, task), tasks, lambda: 3 * jobs)
+    except BaseException as error:
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.terminate()
+        if isinstance(error, BrokenProcessPool):
+            raise ArcweaveError("a worker process died; if memory ran out, lower --jobs") from error
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _start(function: Callable[[Any], Any], level: int, started: Any) -> None:
+    from treebank import progress
+
+    global _function
+    _function = function
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    log.addHandler(logging.StreamHandler())
+    log.setLevel(level)
+    with started.get_lock():
+        progress.line = started.value
+        started.value += 1
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def _exit_with_parent() -> None:
+    from multiprocessing import parent_process
+
+    if parent := parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _call(task: object) -> Any:
+    return _function(task)
