@@ -4,21 +4,22 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path
-from unicodedata import is_normalized, normalize
+from unicodedata import normalize
 
 from treebank.errors import ArcweaveError, error_at
-from treebank.record import COLUMNS, DEPREL, FORM, HEAD, ID, LEMMA, MISC, Record
+from treebank.record import COLUMNS, DECLARATION, DEPREL, FORM, HEAD, ID, LEMMA, LazyRows, Record
 from treebank.sentence import BLANK, Sentence
 from treebank.textfiles import read_lines, source_name
 from treebank.tree import NO_HEAD, Tree
 
-_DECLARATION = re.compile(r"#\s*global\.columns\s*=(.*)")
 _OWN_COMMENT = re.compile(r"#\s*(sent_id|text)\b")
 _RANGE = re.compile(r"([1-9][0-9]{0,8})-([1-9][0-9]{0,8})")
 _NUMBER = re.compile(r"[0-9]{1,9}")
-_SHORT_CONLL_X = (6, 8)
+_SHORT_CONLL_X = ({6}, {8})
 _HEADS = {BLANK: NO_HEAD} | {str(head): head for head in range(256)}
 _FAULTS_SHOWN = 10
+# A sentence is split in one go. A cell between its rows shows whether each had ten columns.
+_ROW_END, _STRIDE = "\t\n\t", len(COLUMNS) + 1
 
 
 def read_records(path: str | Path, encoding: str | None = None) -> Iterator[Record]:
@@ -51,14 +52,13 @@ def parse_records(lines: Iterable[str], source: str) -> Iterator[Record]:
     columns: tuple[str, ...] = COLUMNS
     first = True
     for comments, block, line in _blocks(lines, source):
-        rows = [text.split("\t") for text in block]
-        for comment in comments:
-            if "global.columns" in comment and (declared := _DECLARATION.match(comment)):
-                columns, first = _declared_columns(declared[1], source, line), False
-        if first and len(rows[0]) in _SHORT_CONLL_X and len(set(map(len, rows))) == 1:
-            columns = COLUMNS[: len(rows[0])]
+        for at, comment in enumerate(comments, line - len(comments)):
+            if "global.columns" in comment and (declared := DECLARATION.match(comment)):
+                columns, first = _declared_columns(declared[1], source, at), False
+        if first and (widths := {text.count("\t") + 1 for text in block}) in _SHORT_CONLL_X:
+            columns = COLUMNS[: widths.pop()]
         first = False
-        yield _record(comments, block, rows, source, line, columns)
+        yield _record(comments, block, source, line, columns)
 
 
 def _blocks(lines: Iterable[str], source: str) -> Iterator[tuple[list[str], list[str], int]]:
@@ -82,99 +82,119 @@ def _blocks(lines: Iterable[str], source: str) -> Iterator[tuple[list[str], list
             comments.append(line.lstrip().rstrip("\t"))
     if block:
         yield comments, block, number + 1 - len(block)
-    elif not all(map(_DECLARATION.match, comments)):
+    elif not all(map(DECLARATION.match, comments)):
         raise error_at(source, number, "the file ends in comments that have no words")
 
 
 def _declared_columns(declaration: str, source: str, line: int) -> tuple[str, ...]:
     columns = tuple(declaration.split())
-    if columns[:1] != ("ID",) or "FORM" not in columns or len(set(columns)) < len(columns):
-        raise error_at(source, line, "global.columns must start with ID, have FORM, repeat nothing")
+    if not {"ID", "FORM"} <= set(columns) or len(set(columns)) < len(columns):
+        raise error_at(source, line, "global.columns must name ID and FORM, and nothing twice")
     return columns
 
 
 def _record(
-    comments: list[str],
-    block: list[str],
-    rows: list[list[str]],
-    source: str,
-    line: int,
-    columns: tuple[str, ...],
+    comments: list[str], block: list[str], source: str, line: int, columns: tuple[str, ...]
 ) -> Record:
-    text = "\t".join(block)
-    if set(map(len, rows)) != {len(columns)} or "\t\t" in text or " " in text:
-        rows = [_tidy(row, columns, source, line + at) for at, row in enumerate(rows)]
-    if columns != COLUMNS:
-        extra = [name for name in columns if name not in COLUMNS]
-        named = (dict(zip(columns, row, strict=True)) for row in rows)
-        rows = [[row.get(name, BLANK) for name in (*COLUMNS, *extra)] for row in named]
-    values = list(zip(*rows, strict=True))
-    if values[ID] != _ids(len(rows)):
-        values = list(zip(*_words(rows, source, line), strict=True))
+    cells = _clean_cells(block) if columns == COLUMNS else None
+    if cells is None:
+        rows = [_tidy(text.split("\t"), columns, source, at) for at, text in enumerate(block, line)]
+        if columns != COLUMNS:
+            order = (*COLUMNS, *(name for name in columns if name not in COLUMNS))
+            named = (dict(zip(columns, row, strict=True)) for row in rows)
+            rows = [[row.get(name, BLANK) for name in order] for row in named]
+        block = list(map("\t".join, rows))
+        cells = _cells(_ROW_END.join("\t".join(row[: len(COLUMNS)]) for row in rows))
+    if cells[ID::_STRIDE] != _ids(len(block)):
+        for row in reversed(_other_rows(cells[ID::_STRIDE], source, line)):
+            del cells[row * _STRIDE : (row + 1) * _STRIDE]
+    lines = LazyRows(tuple(block))
     try:
-        heads = tuple(map(_HEADS.__getitem__, values[HEAD]))
+        heads = tuple(map(_HEADS.__getitem__, cells[HEAD::_STRIDE]))
     except KeyError:
-        heads = _heads(rows, source, line)
-    if not is_normalized("NFC", text):
-        values = [tuple(normalize("NFC", value) for value in column) for column in values]
-    sentence = Sentence(*values[FORM:HEAD])
-    return Record(sentence, Tree(heads, values[DEPREL]), comments, rows, source, line, columns)
+        heads = _heads(lines, source, line)
+    sentence = Sentence(*[tuple(cells[column::_STRIDE]) for column in range(FORM, HEAD)])
+    tree = Tree(heads, tuple(cells[DEPREL::_STRIDE]))
+    return Record(sentence, tree, comments, lines, source, line, columns)
+
+
+def _cells(text: str) -> list[str]:
+    return normalize("NFC", text).split("\t")
+
+
+def _clean_cells(block: list[str]) -> list[str] | None:
+    """All values of a sentence from one split, or None if some row needs a closer look."""
+    text = _ROW_END.join(block)
+    if " " in text and (" \t" in text or "\t " in text):
+        return None
+    cells = _cells(text)
+    ends = cells[len(COLUMNS) :: _STRIDE].count("\n")
+    even = ends + 1 == len(block) and len(cells) + 1 == _STRIDE * len(block)
+    return cells if even and all(cells) else None
 
 
 @lru_cache(maxsize=256)
-def _ids(words: int) -> tuple[str, ...]:
-    return tuple(map(str, range(1, words + 1)))
+def _ids(words: int) -> list[str]:
+    return list(map(str, range(1, words + 1)))
 
 
 def _tidy(row: list[str], columns: Sequence[str], source: str, line: int) -> list[str]:
-    """A row of the right width, with stray spaces trimmed from the columns that allow none."""
+    """A row of the right width, without spaces around its values."""
     if len(row) != len(columns):
         spaced = " ".join(row).split()
-        if len(spaced) == len(columns) and len(row) == 1:
+        if len(row) == 1 and len(spaced) == len(columns) and spaced[0][0].isdigit():
             return spaced
         cause = f"expected {len(columns)} columns separated by tabs, found {len(row)}"
-        if len(row) == 1 and len(spaced) > 1:
-            cause += "; put tabs in place of the spaces, or pass --text if this is plain text"
+        if len(row) == 1:
+            cause += "; put tabs between the columns, or pass --text if this is plain text"
+        elif len(row) < len(columns) <= len(spaced):
+            cause += "; put tabs in place of the spaces between the columns"
         raise error_at(source, line, cause)
-    free = COLUMNS[FORM], COLUMNS[LEMMA], COLUMNS[MISC]
-    row = [v if name in free else v.strip() for name, v in zip(columns, row, strict=True)]
+    # Some tokenisers make a word of white space.
+    spaces_stay = COLUMNS[FORM], COLUMNS[LEMMA]
+    row = [
+        value.strip(" ") or (value if name in spaces_stay else "")
+        for name, value in zip(columns, row, strict=True)
+    ]
     if "" in row:
         raise error_at(source, line, f"{columns[row.index('')]} is empty; write _ for no value")
     return row
 
 
-def _words(rows: list[list[str]], source: str, line: int) -> list[list[str]]:
-    """The rows of words, after checking the IDs of all rows."""
-    words: list[list[str]] = []
-    covered = empty_nodes = opened = 0
-    for at, row in enumerate(rows, line):
-        following = len(words) + 1
-        if row[ID] == str(following):
-            words.append(row)
-            empty_nodes = 0
-        elif row[ID] == f"{len(words)}.{empty_nodes + 1}":
+def _other_rows(ids: list[str], source: str, line: int) -> list[int]:
+    """The places of multiword tokens and empty nodes, after checking the IDs of all rows."""
+    others = []
+    words = covered = empty_nodes = opened = 0
+    expected = _ids(len(ids))
+    for row, found in enumerate(ids):
+        if found == expected[words]:
+            words, empty_nodes = words + 1, 0
+            continue
+        others.append(row)
+        if span := _RANGE.fullmatch(found):
+            if not covered < int(span[1]) == words + 1 <= int(span[2]):
+                cause = f"the range {found} is reversed, overlaps another or is misplaced"
+                raise error_at(source, line + row, cause)
+            covered, opened = int(span[2]), row
+        elif found == f"{words}.{empty_nodes + 1}":
             empty_nodes += 1
-        elif span := _RANGE.fullmatch(row[ID]):
-            if not covered < int(span[1]) == following <= int(span[2]):
-                cause = f"the range {row[ID]} is reversed, overlaps another or is misplaced"
-                raise error_at(source, at, cause)
-            covered, opened = int(span[2]), at
         else:
-            hint = "; is a blank line missing?" if row[ID] == "1" else ""
-            raise error_at(source, at, f"expected ID {following}, found '{row[ID][:20]}'{hint}")
-    if covered > len(words):
-        raise error_at(source, opened, f"the range ends at {covered}, past the last word")
+            hint = "; is a blank line missing?" if found == "1" else ""
+            cause = f"expected ID {words + 1}, found {found[:20]!r}{hint}"
+            raise error_at(source, line + row, cause)
+    if covered > words:
+        raise error_at(source, line + opened, f"the range ends at {covered}, past the last word")
     if not words:
         raise error_at(source, line, "a sentence has no words")
-    return words
+    return others
 
 
-def _heads(rows: list[list[str]], source: str, line: int) -> tuple[int, ...]:
+def _heads(rows: LazyRows, source: str, line: int) -> tuple[int, ...]:
     heads = []
     for at, row in enumerate(rows, line):
         if row[ID].isdigit():
             if row[HEAD] != BLANK and not _NUMBER.fullmatch(row[HEAD]):
-                cause = f"HEAD is '{row[HEAD][:20]}'; expected a word number, 0 or _"
+                cause = f"HEAD is {row[HEAD][:20]!r}; expected a word number, 0 or _"
                 raise error_at(source, at, cause)
             heads.append(NO_HEAD if row[HEAD] == BLANK else int(row[HEAD]))
     return tuple(heads)

@@ -1,6 +1,10 @@
 """A sentence as it stands in a file, with all that is needed to write it back."""
 
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import repeat
+from typing import overload
 
 from treebank.errors import ArcweaveError, error_at
 from treebank.sentence import Sentence
@@ -8,6 +12,27 @@ from treebank.tree import Example, Tree
 
 COLUMNS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
+DECLARATION = re.compile(r"#\s*global\.columns\s*=(.*)")
+
+
+@dataclass(frozen=True, slots=True)
+class LazyRows(Sequence[list[str]]):
+    """Token lines, split at each use: most are never looked at, and lists are dear to keep."""
+
+    lines: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __iter__(self) -> Iterator[list[str]]:
+        return map(str.split, self.lines, repeat("\t"))
+
+    @overload
+    def __getitem__(self, at: int) -> list[str]: ...
+    @overload
+    def __getitem__(self, at: slice) -> Sequence[list[str]]: ...
+    def __getitem__(self, at: int | slice) -> list[str] | Sequence[list[str]]:
+        return LazyRows(self.lines[at]) if isinstance(at, slice) else self.lines[at].split("\t")
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,7 +46,7 @@ class Record:
     sentence: Sentence
     tree: Tree
     comments: list[str]
-    rows: list[list[str]]
+    rows: Sequence[list[str]]
     source: str
     line: int
     columns: tuple[str, ...] = COLUMNS

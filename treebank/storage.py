@@ -11,18 +11,21 @@ from numpy.typing import NDArray
 
 from treebank.errors import ArcweaveError
 
+_MISSING = (FileNotFoundError, IsADirectoryError, NotADirectoryError)
+
 
 def write_json(path: Path, version: int, content: Mapping[str, Any]) -> None:
     """Write `content` with its format version."""
     text = json.dumps({"format": version, **content}, ensure_ascii=False, separators=(",", ":"))
-    path.write_text(text + "\n", encoding="utf-8")
+    # A file name that is not UTF-8 holds lone surrogates, and this escapes them as JSON does.
+    path.write_bytes(text.encode(errors="backslashreplace") + b"\n")
 
 
 def read_json(path: Path, version: int) -> dict[str, Any]:
     """Read what `write_json` wrote, in any format up to `version`."""
     try:
         content = json.loads(path.read_bytes())
-    except (FileNotFoundError, ValueError) as error:
+    except (*_MISSING, ValueError, RecursionError) as error:
         raise damaged(path) from error
     if not isinstance(content, dict):
         raise damaged(path)
@@ -43,7 +46,7 @@ def check_version(source: object, found: object, version: int) -> None:
 
 def write_arrays(path: Path, arrays: Mapping[str, NDArray[Any]]) -> None:
     """Write named arrays."""
-    contiguous = {name: np.ascontiguousarray(array) for name, array in arrays.items()}
+    contiguous = {name: np.asarray(array, order="C") for name, array in arrays.items()}
     path.write_bytes(safetensors.numpy.save(contiguous))
 
 
@@ -51,7 +54,8 @@ def read_arrays(path: Path) -> dict[str, NDArray[Any]]:
     """Read what `write_arrays` wrote."""
     try:
         return safetensors.numpy.load(path.read_bytes())
-    except (FileNotFoundError, safetensors.SafetensorError) as error:
+    except (*_MISSING, safetensors.SafetensorError, KeyError) as error:
+        # The KeyError is for a type of number that NumPy lacks.
         raise damaged(path) from error
 
 

@@ -22,13 +22,20 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Which of the first four bytes are zero tells the wide encodings apart when there is no mark.
+_ZEROS: dict[tuple[bool, ...], str] = {
+    (False, True, True, True): "utf-32-le",
+    (True, True, True, False): "utf-32-be",
+    (False, True, False, True): "utf-16-le",
+    (True, False, True, False): "utf-16-be",
+}
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 _NAME_THE_ENCODING = "save it as UTF-8, or name its encoding, as in --encoding cp1252"
 
 
 def source_name(path: str | Path) -> str:
     """How messages refer to a file."""
-    return "<stdin>" if path == "-" else str(path)
+    return "<stdin>" if str(path) == "-" else str(path)
 
 
 def read_lines(
@@ -41,21 +48,19 @@ def read_lines(
     name, count = source_name(path), 0
     try:
         with ExitStack() as stack:
-            raw = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))
-            text = _decoded(cast(io.BufferedReader, raw), encoding)
+            text = _decoded(_opened(path, stack), encoding)
             stack.callback(text.detach)
             while chunk := text.read(1 << 16):
-                chunk += text.readline()
-                if fault := _NOT_TEXT.search(chunk):
+                chunk = _plain_lines(chunk + text.readline())
+                if not _surely_text(chunk) and (fault := _NOT_TEXT.search(chunk)):
                     line = count + chunk.count("\n", 0, fault.start()) + 1
                     raise error_at(name, line, f"this is not {text.encoding} text; {advice}")
-                # Files joined with `cat` have byte-order marks in the middle too.
-                chunk = chunk.removeprefix("\ufeff").replace("\n\ufeff", "\n")
                 lines = chunk.removesuffix("\n").split("\n")
                 count += len(lines)
                 yield from lines
     except UnicodeError as error:
-        raise ArcweaveError(f"{name}: cannot be decoded past line {count}; {advice}") from error
+        cause = f"the text is cut short or wrongly encoded, here or further on; {advice}"
+        raise error_at(name, count + 1, cause) from error
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise ArcweaveError(f"{name}: the gzip data is truncated or damaged") from error
     except OSError as error:
@@ -76,12 +81,39 @@ def read_toml(path: str | Path) -> dict[str, Any]:
         raise ArcweaveError(f"{source_name(path)}: not valid TOML: {error}") from error
 
 
+def _opened(path: str | Path, stack: ExitStack) -> io.BufferedReader:
+    if str(path) != "-":
+        return stack.enter_context(open(path, "rb"))
+    if sys.stdin is None:
+        raise OSError("it is closed")
+    return cast(io.BufferedReader, sys.stdin.buffer)
+
+
 def _decoded(raw: io.BufferedReader, encoding: str | None) -> io.TextIOWrapper:
     stream = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
     start = stream.peek(4)[:4]
     marked = next((name for mark, name in _MARKS if start.startswith(mark)), None)
-    unmarked = {0: "utf-16-be", 1: "utf-16-le"}.get(start.find(0), "utf-8")
+    evident = marked or _ZEROS.get(tuple(byte == 0 for byte in start))
     try:
-        return io.TextIOWrapper(stream, marked or encoding or unmarked, "surrogateescape")
+        return io.TextIOWrapper(stream, evident or encoding or "utf-8", "surrogateescape", "\n")
     except LookupError as error:
         raise UsageError(f"unknown encoding '{encoding}'") from error
+
+
+def _plain_lines(chunk: str) -> str:
+    """Whole lines, with LF for each kind of line end and without the marks that editors add."""
+    if "\r" in chunk:
+        # CR CR LF is what a Windows program makes of CR LF when it writes in text mode.
+        chunk = chunk.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\ufeff" in chunk:
+        # Files joined with `cat` have byte-order marks in the middle too.
+        chunk = chunk.lstrip("\ufeff").replace("\n\ufeff", "\n")
+    return chunk.removesuffix("\x1a")  # DOS's end-of-file mark.
+
+
+def _surely_text(chunk: str) -> bool:
+    """A test for undecodable bytes and NULs that is several times quicker than searching."""
+    try:
+        return b"\0" not in chunk.encode()
+    except UnicodeEncodeError:
+        return False

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from treebank.record import COLUMNS, DEPREL, DEPS, HEAD, ID, MISC, Record
+from treebank.record import COLUMNS, DECLARATION, DEPREL, DEPS, HEAD, ID, MISC, Record
 from treebank.sentence import BLANK
 from treebank.tree import NO_HEAD, Tree
 
@@ -27,7 +27,8 @@ def format_record(
     `notes` become `# arcweave_KEY = VALUE` comments, in place of those of an earlier run.
     """
     lines = [comment for comment in record.comments if not comment.startswith(_OWN_PREFIX)]
-    lines += [f"{_OWN_PREFIX}{key} = {value}" for key, value in (notes or {}).items()]
+    for key, value in (notes or {}).items():
+        lines.append(f"{_OWN_PREFIX}{key} = {' '.join(value.splitlines())}")
     rows = []
     word = 0
     for row in map(list.copy, record.rows):
@@ -66,7 +67,8 @@ def _in_own_columns(
         order = list(COLUMNS)
     declaration = "# global.columns = " + " ".join(order)
     comments = [
-        declaration if line[1:].lstrip().startswith("global.columns") else line for line in comments
+        declaration if (found := DECLARATION.match(line)) and found[1].split() != order else line
+        for line in comments
     ]
     places = [held.index(name) for name in order]
     return comments, [[row[place] for place in places] for row in rows]
