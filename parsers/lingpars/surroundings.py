@@ -1,0 +1,112 @@
+"""What is known around each word when a pass begins: likely functions, and later a whole tree."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from parsers.lingpars.candidates import Candidates
+from parsers.lingpars.habits import Habits
+from parsers.lingpars.lexicon import ROOT, Flags, Floats, Ints, Text
+from treebank.compiled import kernel
+
+_MARKER_REACH = 7
+_CERTAINTIES = (0.5, 0.75, 0.92)
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """Arrays over places: `columns` describe a word, and `links` lead to another, or to 0."""
+
+    columns: dict[str, Ints]
+    links: dict[str, Ints]
+
+    @classmethod
+    def of_text(cls, text: Text, habits: Habits) -> Self:
+        """What the tags alone tell."""
+        places, coarse = np.arange(len(text)), text.columns["coarse"]
+        links = {"prev": (places - 1) * (coarse > ROOT), "next": (places + 1) * (coarse > ROOT)}
+        links["prev_verb"], links["next_verb"] = _nearest(text, habits.verbs[coarse])
+        return cls(text.columns, links)
+
+    def with_functions(self, text: Text, habits: Habits, candidates: Candidates) -> Self:
+        """Add each word's likeliest function, and the marker that it then seems to have."""
+        functions = text.spread(candidates.functions[candidates.best()])
+        marks, sides = habits.markers[functions], habits.sides[functions]
+        marker = np.zeros(len(text), np.int64)
+        for step in (1, -1):
+            # Walk away from each word for as long as the words met lean towards it.
+            walkers = text.words
+            for reach in range(1, _MARKER_REACH):
+                walkers = walkers[sides[walkers + step * reach] == -step]
+                arrived = marks[walkers + step * reach]
+                marker[walkers[arrived]] = walkers[arrived] + step * reach
+                walkers = walkers[~arrived]
+        links = {"marker": marker}
+        links["prev_phrase"], links["next_phrase"] = _nearest(text, habits.heights[functions] > 0.7)
+        return type(self)(self.columns | {"function": functions}, self.links | links)
+
+    def with_tree(
+        self, text: Text, habits: Habits, punctuation: Flags, arcs: Candidates, chosen: Ints
+    ) -> Self:
+        """Add each word's mother and daughters in the tree that `chosen` picks from `arcs`."""
+        mothers = np.where(chosen >= 0, arcs.heads[chosen], 0)
+        taken = np.where(chosen >= 0, chosen, text.spread(arcs.best()))[text.words]
+        functions = text.spread(arcs.functions[taken])
+        places = np.arange(len(text))
+        columns = {
+            "function": functions,
+            "side": (mothers > 0) * (1 + (mothers > places)),
+            "certainty": text.spread(1 + np.searchsorted(_CERTAINTIES, arcs.values[taken])),
+        }
+        links = {"mother": mothers}
+        words = np.flatnonzero(mothers)
+        solid = words[~punctuation[words]]
+        left, right = solid[solid < mothers[solid]], solid[solid > mothers[solid]]
+        markers = words[habits.markers[functions[words]]]
+        bare = np.setdiff1d(left, markers, assume_unique=True)
+        stops = words[punctuation[words]]
+        distance = abs(mothers - places)
+        for name, daughters, preference in (
+            ("first", left, distance),
+            ("last", right, distance),
+            ("first_unmarked", bare, distance),
+            ("left", left, -distance),
+            ("right", right, -distance),
+            ("marker", markers, -distance),
+            ("stop", stops, -places),
+        ):
+            links[name] = _pick(mothers, daughters, preference)
+        start, end = _extents(mothers)
+        links["before"], links["after"] = self.links["prev"][start], self.links["next"][end]
+        links["start"], links["end"] = start, end
+        return type(self)(self.columns | columns, self.links | links)
+
+
+def _nearest(text: Text, wanted: Flags) -> tuple[Ints, Ints]:
+    """For each word, the nearest wanted word of its sentence to the left, and to the right."""
+    is_word = text.columns["coarse"] > ROOT
+    stops = np.flatnonzero(wanted | ~is_word)
+    rank = np.cumsum(wanted | ~is_word)
+    left, right = stops[np.roll(rank, 1) - 1], stops.take(rank, mode="clip")
+    return left * (is_word & is_word[left]), right * (is_word & is_word[right])
+
+
+def _pick(mothers: Ints, daughters: Ints, preference: Ints | Floats) -> Ints:
+    """For each place, the most preferred of its daughters among `daughters`."""
+    size = len(mothers)
+    best = np.zeros(size, np.int64)
+    np.maximum.at(best, mothers[daughters], (preference[daughters] + size) * size + daughters)
+    return best % size
+
+
+@kernel
+def _extents(mothers: Ints) -> tuple[Ints, Ints]:
+    """The first and last place of each word's subtree."""
+    start, end = np.arange(len(mothers)), np.arange(len(mothers))
+    for word in range(len(mothers)):
+        above = mothers[word]
+        while above:
+            start[above], end[above] = min(start[above], word), max(end[above], word)
+            above = mothers[above]
+    return start, end
