@@ -26,7 +26,7 @@ class Gold:
     """Gold trees, and the conventions under which systems are compared with them.
 
     `counted` has one place for each word of the trees. All other arrays, here and in `Marks`,
-    have one place for each counted word.
+    have one place for each counted word. `sentence` counts from 0 and `word` from 1.
     """
 
     trees: Sequence[Tree]
@@ -34,6 +34,7 @@ class Gold:
     subtypes: bool
     counted: Mask
     sentence: Integers
+    word: Integers
     heads: Integers
     labels: Labels
 
@@ -56,8 +57,10 @@ class Gold:
         if not punctuation:
             counted &= ~_punctuation(trees, sentences)
         sentence = np.repeat(np.arange(len(trees)), [len(tree) for tree in trees])
-        labels = _labels(trees, subtypes)[counted]
-        return cls(trees, punctuation, subtypes, counted, sentence[counted], heads[counted], labels)
+        word = np.arange(len(heads)) - np.searchsorted(sentence, sentence) + 1
+        places = sentence[counted], word[counted]
+        labels = _labels(trees, subtypes)
+        return cls(trees, punctuation, subtypes, counted, *places, heads[counted], labels[counted])
 
     def __len__(self) -> int:
         return len(self.heads)

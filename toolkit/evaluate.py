@@ -15,6 +15,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--against", metavar="OTHER", help="test SYSTEM against this other system")
     parser.add_argument("--per-label", action="store_true", help="add each label's scores")
     parser.add_argument("--confusion", action="store_true", help="add the labels' confusion matrix")
+    parser.add_argument("--model", metavar="DIR", help="count violations of its label groups")
+    parser.add_argument("--constraint-file", metavar="TOML", help="count violations of its groups")
     parser.add_argument("--encoding", help="of the files (default: UTF-8, or as they are marked)")
     add_conventions(parser)
     add_output(parser)
@@ -26,22 +28,22 @@ def run(args: argparse.Namespace) -> None:
     from toolkit.studies import evaluation
     from toolkit.studies.gold import gold_of
     from treebank import UsageError
-    from treebank.labels import UD_GROUPS
     from treebank.reading import read_records, read_treebank
     from treebank.textfiles import source_name
 
     if [args.gold, args.system, args.against].count("-") > 1:
         raise UsageError("only one of the files can be standard input")
+    groups = evaluation.label_groups(args.model, args.constraint_file)
     records = read_treebank(args.gold, args.encoding)
     gold = gold_of(records, source_name(args.gold), args.punctuation, args.subtypes)
     system = list(read_records(args.system, args.encoding))
     projection = project(records, system)
     marks = gold.mark(projection.trees, projection.spurious)
-    results = evaluation.evaluation(marks, projection, [r.tree for r in system], UD_GROUPS)
+    results = evaluation.evaluation(marks, projection, [r.tree for r in system], groups)
     tables, asked = list(results.tables), args.table or ()
     if args.per_label or "labels" in asked:
         tables.append(evaluation.label_table(marks))
-    if args.confusion or "confusion" in asked:
+    if args.confusion or args.figures or "confusion" in asked:
         tables.append(evaluation.confusion_table(marks))
     if args.against:
         other = project(records, list(read_records(args.against, args.encoding)))

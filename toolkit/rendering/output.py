@@ -2,26 +2,50 @@
 
 import argparse
 from dataclasses import replace
+from importlib.util import find_spec
 from pathlib import Path
 
+from toolkit.command import log
 from toolkit.rendering.formats import FORMATS
 from toolkit.rendering.tables import Results
 
-SUFFIXES = {"text": ".txt", "json": ".json", "csv": ".csv", "markdown": ".md", "latex": ".tex"}
+NO_MATPLOTLIB = "figures need matplotlib; pip install 'arcweave[plot]'"
+_SUFFIXES = {".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
+
+
+def add_format(group: "argparse._ActionsContainer") -> None:
+    """Add `--format` and `--json`."""
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--format", choices=list(FORMATS), help="(default: text)")
+    add("--json", dest="format", action="store_const", const="json", help="same as --format json")
+
+
+def add_figure_format(group: "argparse._ActionsContainer") -> None:
+    """Add `--figure-format`."""
+    kinds = ["svg", "pdf", "png"]
+    group.add_argument("--figure-format", choices=kinds, default="svg", help="(default: svg)")
 
 
 def add_output(parser: argparse.ArgumentParser) -> None:
-    """Add `--format`, `--json`, `--table` and `-o`."""
+    """Add the flags that `write_results` reads."""
     group = parser.add_argument_group("output")
-    choice = group.add_mutually_exclusive_group()
-    choice.add_argument("--format", choices=FORMATS, help="default: by the name of OUT, else text")
-    choice.add_argument(
-        "--json", dest="format", action="store_const", const="json", help="same as --format json"
-    )
-    group.add_argument(
-        "--table", action="append", metavar="NAME", help="show this table only; may be repeated"
-    )
-    group.add_argument("-o", "--output", metavar="OUT", help="default: standard output")
+    add = group.add_argument
+    add_format(group)
+    add("--table", action="append", metavar="NAME", help="show this table only; may be repeated")
+    add("-o", "--output", metavar="OUT", help="a file; .json, .csv, .md or .tex sets the format")
+    add("--figures", metavar="DIR", type=_for_figures, help="also draw the figures into a folder")
+    add_figure_format(group)
+
+
+def can_draw() -> bool:
+    """Whether the `plot` extra is installed."""
+    return find_spec("matplotlib") is not None
+
+
+def _for_figures(folder: str) -> Path:
+    if not can_draw():
+        raise argparse.ArgumentTypeError(NO_MATPLOTLIB)
+    return Path(folder)
 
 
 def write_results(results: Results, args: argparse.Namespace) -> None:
@@ -29,13 +53,44 @@ def write_results(results: Results, args: argparse.Namespace) -> None:
     from treebank import UsageError
     from treebank.atomic import text_output
 
+    shown = results
     if args.table:
         for name in args.table:
             if name not in results:
                 known = ", ".join(table.name for table in results.tables)
                 raise UsageError(f"there is no table '{name}'; this run has {known}")
-        results = replace(results, tables=[results[name] for name in dict.fromkeys(args.table)])
+        shown = replace(results, tables=[results[name] for name in dict.fromkeys(args.table)])
     suffix = Path((args.output or "").removesuffix(".gz")).suffix.lower()
-    by_name = next((name for name, known in SUFFIXES.items() if known == suffix), "text")
     with text_output(args.output) as stream:
-        stream.write(FORMATS[args.format or by_name](results))
+        stream.write(FORMATS[args.format or _SUFFIXES.get(suffix, "text")](shown))
+    if args.figures:
+        written = _write_figures(results, args.figures, args.figure_format)
+        log.info("wrote %s to %s", ", ".join(written), args.figures)
+
+
+def export(results: Results, folder: Path, figure_format: str) -> None:
+    """Write `results.json`, each table as CSV, Markdown and LaTeX, and each figure."""
+    _write(folder / "results.json", FORMATS["json"](results).encode())
+    for table in results.tables:
+        for suffix in (".csv", ".md", ".tex"):
+            text = FORMATS[_SUFFIXES[suffix]](replace(results, tables=[table]))
+            _write(folder / "tables" / f"{table.name}{suffix}", text.encode())
+    if can_draw():
+        _write_figures(results, folder / "figures", figure_format)
+
+
+def _write_figures(results: Results, folder: Path, kind: str) -> list[str]:
+    from toolkit.rendering.figures import draw_figures
+
+    files = {f"{name}.{kind}": content for name, content in draw_figures(results, kind)}
+    for name, content in files.items():
+        _write(folder / name, content)
+    return list(files)
+
+
+def _write(path: Path, content: bytes) -> None:
+    from treebank.atomic import whole_file
+
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with whole_file(path) as stream:
+        stream.write(content)

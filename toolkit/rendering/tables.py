@@ -7,7 +7,9 @@ from typing import Any, Literal, NamedTuple
 Style = Literal["text", "count", "score", "signed", "coefficient", "p"]
 Row = Mapping[str, Any]
 
-_PATTERNS = {"count": "{:,}", "score": "{:.2f}", "signed": "{:+.2f}", "coefficient": "{:.3f}"}
+# What tables and figures call the combination. The brackets keep it apart from members' names.
+COMBINED = "(combined)"
+_PATTERNS = {"count": "{:,}", "score": "{:.2f}", "signed": "{:+z.2f}", "coefficient": "{:z.3f}"}
 _SMALLEST_P = 0.001
 
 

@@ -12,7 +12,7 @@ from eval.violations import Violations, violations
 from toolkit.rendering.tables import INTERVAL, Column, Results, Table, count_column, text_column
 from toolkit.studies.gold import conventions
 from treebank import Tree
-from treebank.labels import LabelGroup
+from treebank.labels import UD_GROUPS, LabelGroup
 
 _RETRIEVAL = (Column("precision", "precision"), Column("recall", "recall"), Column("f1", "F1"))
 _METRICS = {
@@ -23,6 +23,21 @@ _METRICS = {
     "exact_match": "exact match",
     "unlabelled_exact_match": "unlabelled exact match",
 }
+
+
+def label_groups(model: str | None, constraint_file: str | None) -> Sequence[LabelGroup]:
+    """The groups of which a head should have one dependent: by default, those of UD."""
+    if model is None and constraint_file is None:
+        return UD_GROUPS
+    # Imported here, since plain scoring should not wait for the combiners.
+    from combiners.constraintfile import read_constraints
+    from combiners.constraints import Constraints
+    from toolkit.model import Model
+
+    constraints = Constraints() if model is None else Model.load(model).combination.constraints
+    if constraint_file is not None:
+        constraints = read_constraints(constraint_file, constraints)
+    return [unique.group for unique in constraints.unique]
 
 
 def evaluation(

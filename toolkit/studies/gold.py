@@ -28,3 +28,13 @@ def conventions(gold: Gold) -> str:
         f"punctuation {'counted' if gold.punctuation else 'left out'}, "
         f"label subtypes {'compared' if gold.subtypes else 'ignored'}."
     )
+
+
+def facts_of(gold: Gold) -> dict[str, object]:
+    """What was counted, for JSON."""
+    return {
+        "words": len(gold),
+        "sentences": len(gold.trees),
+        "punctuation": gold.punctuation,
+        "subtypes": gold.subtypes,
+    }

@@ -1,0 +1,34 @@
+"""Measure what each member, constraint, combiner and weighing adds to the combination."""
+
+import argparse
+
+from toolkit.command import log, main
+from toolkit.rendering.output import add_output, write_results
+from toolkit.studies.flags import add_ablation, add_study
+
+__all__: list[str] = []
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("gold", metavar="GOLD", help="gold trees; - is standard input")
+    add_study(parser)
+    add_ablation(parser)
+    add_output(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from toolkit.studies.ablation import ablate
+    from toolkit.studies.study import Study
+
+    study = Study.open(args, needs_gold=True)
+    for warning in study.warnings:
+        log.warning("warning: %s", warning)
+    if not study.bench.combination.weights.accuracies:
+        log.info(
+            "with no model the members have equal votes; --cross-fit tries the other weighings"
+        )
+    write_results(ablate(study, args.shapley), args)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main("ablate"))

@@ -1,0 +1,26 @@
+"""Show how far the members are right about the same words, and where each one wins."""
+
+import argparse
+
+from toolkit.command import main
+from toolkit.rendering.output import add_output, write_results
+from toolkit.studies.flags import add_correlation, add_study
+
+__all__: list[str] = []
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    add_correlation(parser)
+    add_study(parser)
+    add_output(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from toolkit.studies.correlation import correlate
+    from toolkit.studies.study import Study
+
+    write_results(correlate(Study.open(args)), args)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main("correlate"))

@@ -1,0 +1,67 @@
+"""The data behind the report's sentence browser."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+from unicodedata import bidirectional
+
+import numpy as np
+
+from eval.marking import Gold, Metric
+from treebank import Tree
+from treebank.record import Record
+from treebank.sentence import BLANK
+
+
+def browser_data(
+    records: Sequence[Record],
+    reference: Gold,
+    combined: Sequence[Tree] | None,
+    members: Mapping[str, Sequence[Tree]],
+    rule_based: Collection[str],
+    metric: Metric,
+) -> dict[str, Any]:
+    """Every tree, marked against `reference`, which is the combination if `combined` is None."""
+    systems = [reference.trees, *([combined] if combined else []), *members.values()]
+    deprels = sorted({deprel for trees in systems for tree in trees for deprel in tree.deprels})
+    numbers = {deprel: number for number, deprel in enumerate(deprels)}
+    marks = [_marks(reference, trees) for trees in systems]
+    sentences, start = [], 0
+    for record, *trees in zip(records, *systems, strict=True):
+        words = slice(start, start := start + len(record))
+        tags = zip(record.sentence.upos, record.sentence.xpos, strict=True)
+        sentences.append({
+            "id": record.comment("sent_id") or f"line {record.line}",
+            "forms": record.sentence.forms,
+            "tags": [upos if upos != BLANK else xpos for upos, xpos in tags],
+            "rtl": _right_to_left(record.sentence.forms),
+            "trees": [
+                {"heads": t.heads, "labels": [numbers[d] for d in t.deprels], "marks": own[words]}
+                for t, own in zip(trees, marks, strict=True)
+            ],
+        })  # fmt: skip
+    right = [reference.mark(trees).right(metric).sum() for trees in members.values()]
+    return {
+        "gold": combined is not None,
+        "labelled": metric == "las",
+        "members": list(members),
+        "rules": [at for at, name in enumerate(members) if name in rule_based],
+        "best": int(np.argmax(right)),
+        "labels": deprels,
+        "compared": [reference.label(deprel) for deprel in deprels],
+        "sentences": sentences,
+    }
+
+
+def _marks(reference: Gold, trees: Sequence[Tree]) -> str:
+    """A letter a word: `=` same, `l` another label, `h` another head, `_` none, `.` not counted."""
+    marks = reference.mark(trees)
+    letters = np.full(len(reference.counted), ".")
+    cases = [marks.right("las"), marks.right("uas"), marks.attached]
+    letters[reference.counted] = np.select(cases, list("=lh"), "_")
+    return "".join(letters.tolist())
+
+
+def _right_to_left(forms: Sequence[str]) -> bool:
+    """By the majority of letters, since an Arabic sentence may well open with a Latin name."""
+    classes = list(map(bidirectional, "".join(forms)))
+    return classes.count("R") + classes.count("AL") > classes.count("L")

@@ -1,0 +1,5 @@
+"""Figures of the studies' tables, as SVG, PDF or PNG. This package needs matplotlib."""
+
+from toolkit.rendering.figures.gallery import draw_figures
+
+__all__ = ["draw_figures"]

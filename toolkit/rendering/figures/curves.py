@@ -1,0 +1,104 @@
+"""Members side by side: by class of word, and by size of training set."""
+
+import math
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from toolkit.rendering.figures.style import (
+    WIDTH,
+    add_legend,
+    blank_figure,
+    marks_of,
+    name_rows,
+    short,
+)
+from toolkit.rendering.tables import COMBINED, Results, Table
+
+_CLASSES_SHOWN = 15
+_RIGHT = "right:"
+
+
+def category_chart(results: Results) -> Figure:
+    """Dot plots over the commonest labels and tags."""
+    tables = results["by_label"], results["by_tag"]
+    names = _members(tables[0])
+    figure = blank_figure(1.1 + 0.2 * min(_CLASSES_SHOWN, max(len(t.rows) for t in tables)))
+    grid = figure.subplots(1, 2)
+    for axes, table in zip(grid, tables, strict=True):
+        rows = table.rows[:_CLASSES_SHOWN]
+        for at, (name, marks) in enumerate(_styled(names)):
+            # A slight stagger keeps equal scores from hiding each other.
+            places = [y + 0.45 * ((at + 0.5) / len(names) - 0.5) for y in range(len(rows))]
+            scores = [row[_RIGHT + name] for row in rows]
+            axes.plot(scores, places, linestyle="", clip_on=False, **marks)
+        name_rows(axes, [f"{row['class']} ({row['words']:,})" for row in rows])
+        axes.set(title=f"By {table.columns[0].heading}", xlabel=results.facts["metric"].upper())
+        axes.set_xlim(max(axes.get_xlim()[0], -2), 101)
+        axes.grid()
+    add_legend(figure, grid[0], names)
+    return figure
+
+
+def length_chart(results: Results) -> Figure:
+    """Lines over arc length, sentence length and projectivity."""
+    tables = [results[f"by_{name}"] for name in ("arc_length", "sentence_length", "projectivity")]
+    names = _members(tables[0])
+    figure = blank_figure(2.7)
+    grid = figure.subplots(1, 3, sharey=True, width_ratios=[7, 6, 3.4])
+    for axes, table in zip(grid, tables, strict=True):
+        classes = [row["class"] for row in table.rows]
+        # The root's arc has no length, so the line leaves a gap after it.
+        places = [[0], range(1, len(classes))] if classes[0] == "root" else [range(len(classes))]
+        for stretch in reversed(places):
+            for name, marks in _styled(names):
+                axes.plot(stretch, [table.rows[at][_RIGHT + name] for at in stretch], **marks)
+        axes.set_xticks(range(len(classes)), [c.replace("non-", "non-\n") for c in classes], size=7)
+        axes.set(title=f"By {table.columns[0].heading}", xlim=(-0.5, len(classes) - 0.5))
+        axes.grid(axis="y")
+    grid[0].set_ylabel(results.facts["metric"].upper())
+    add_legend(figure, grid[0], names)
+    return figure
+
+
+def learning_curves(results: Results) -> Figure:
+    """A panel for each treebank and test set, with a band of one standard deviation."""
+    metric = results.facts["metric"]
+    rows = [row for row in results["summary"].rows if row["kind"] != "without"]
+    names = list(dict.fromkeys(row["system"] for row in rows))
+
+    def panel_of(row: Any) -> str:
+        return f"{short(row['treebank'])}: {short(row['test'])}"
+
+    panels = {title: list(own) for title, own in groupby(sorted(rows, key=panel_of), panel_of)}
+    across = min(len(panels), 2)
+    down = math.ceil(len(panels) / across)
+    figure = blank_figure(0.5 + 2.4 * down, WIDTH if across > 1 else 5)
+    for at, (title, own) in enumerate(panels.items(), 1):
+        axes = figure.add_subplot(down, across, at, title=title, xscale="log")
+        for name, marks in _styled(names):
+            points = sorted(
+                (r["size"], r[metric], r["sd"] or 0) for r in own if r["system"] == name
+            )
+            sizes = [size for size, _, _ in points]
+            axes.plot(sizes, [mean for _, mean, _ in points], **marks)
+            band = ([mean + side * sd for _, mean, sd in points] for side in (-1, 1))
+            axes.fill_between(sizes, *band, color=marks["color"], alpha=0.15, linewidth=0)
+        ticks = sorted({row["size"] for row in own})
+        axes.set_xticks(ticks, [f"{size:,}" for size in ticks])
+        axes.set(xlabel="training sentences", ylabel=metric.upper())
+        axes.minorticks_off()
+        axes.grid(axis="y")
+    add_legend(figure, figure.axes[0], names)
+    return figure
+
+
+def _members(table: Table) -> list[str]:
+    return [column.heading for column in table.columns if column.key.startswith(_RIGHT)]
+
+
+def _styled(names: list[str]) -> Iterator[tuple[str, dict[str, Any]]]:
+    members = [name for name in names if name != COMBINED]
+    return ((name, marks_of(members.index(name) if name in members else None)) for name in names)

@@ -1,0 +1,45 @@
+"""Write one HTML page with the ablation, the correlations and a browser of the trees."""
+
+import argparse
+
+from toolkit.command import log, main
+from toolkit.rendering.output import NO_MATPLOTLIB, add_figure_format, can_draw, export
+from toolkit.studies.flags import add_ablation, add_correlation, add_study
+
+__all__: list[str] = []
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    add_correlation(parser)
+    add_study(parser)
+    add_ablation(parser)
+    group = parser.add_argument_group("output")
+    group.add_argument("-o", "--output", metavar="OUT", help="the page (default: standard output)")
+    group.add_argument("--export", metavar="DIR", help="also write each table and figure as files")
+    add_figure_format(group)
+
+
+def run(args: argparse.Namespace) -> None:
+    import sys
+    from pathlib import Path
+
+    from toolkit.studies.reporting import report_of
+    from toolkit.studies.study import Study
+    from treebank import UsageError
+    from treebank.atomic import text_output
+
+    if args.output is None and sys.stdout.isatty():
+        raise UsageError("name a file for the page, as in -o report.html")
+    if not can_draw():
+        log.warning("warning: %s", NO_MATPLOTLIB)
+    with text_output(args.output) as stream:
+        report = report_of(Study.open(args), args.shapley)
+        stream.write(report.page())
+    for warning in report.warnings:
+        log.warning("warning: %s", warning)
+    if args.export:
+        export(report.results, Path(args.export), args.figure_format)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main("report"))

@@ -1,0 +1,165 @@
+"""The tables of `correlate`: who is right about the same words, and who agrees with whom."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from itertools import combinations, compress
+from statistics import fmean
+
+from eval.agreement import agreement, decisions
+from eval.correlation import Outcomes, correlation
+from eval.marking import percent
+from eval.significance import holm
+from toolkit.rendering.tables import (
+    COMBINED,
+    Column,
+    Results,
+    Row,
+    Table,
+    count_column,
+    text_column,
+)
+from toolkit.studies.breakdowns import breakdown_tables
+from toolkit.studies.gold import conventions, facts_of
+from toolkit.studies.study import Study
+from treebank import KBestArcs, Tree
+
+RULES, LEARNERS = "rule-based", "data-driven"
+_PAIR = text_column("first"), text_column("second")
+_ORACLES = Column("oracle_at_1", "oracle@1"), Column("oracle_at_k", "oracle@k")
+_OUTCOMES = (
+    *(Column("right", "right"), Column("wrong", "wrong"), Column("abstained", "abstained")),
+    *(Column("precision", "precision"), _ORACLES[1]),
+)
+
+
+def correlate(study: Study, combined: Sequence[Tree] | None = None) -> Results:
+    """Compare the members: in pairs, in two groups, and class by class beside any `combined`."""
+    records, arcs, gold, metric = study.bench.records, study.bench.arcs, study.gold, study.metric
+    trees = own_trees(arcs)
+    if gold is None:
+        sizes = {"words": sum(map(len, records)), "sentences": len(records)}
+        return Results(sizes | {"subtypes": study.subtypes}, [_agreement(trees, study.subtypes)])
+    marks = {name: gold.mark(trees[name]) for name in arcs}
+    outcomes = {name: Outcomes.of(marks[name], arcs[name], metric) for name in arcs}
+    groups = {
+        RULES: [name for name in arcs if name in study.rule_based],
+        LEARNERS: [name for name in arcs if name not in study.rule_based],
+    }
+    pairs = _pairs(outcomes)
+    tables = [
+        _members(outcomes, f"Percentages by {metric.upper()}, of {conventions(gold)}"),
+        pairs,
+        _agreement(trees, gold.subtypes, gold.counted.tolist()),
+    ]
+    if all(groups.values()):
+        tables += _groups(outcomes, groups, pairs.rows)
+        sides = groups
+    else:
+        sides = {name: [name] for name in arcs}
+    if combined is not None:
+        marks[COMBINED] = gold.mark(combined)
+    tables += breakdown_tables(records, marks, metric, sides)
+    return Results(facts_of(gold) | {"metric": metric}, tables)
+
+
+def own_trees(arcs: Mapping[str, Sequence[KBestArcs]]) -> dict[str, list[Tree]]:
+    """Each member's first choices, with gaps where it abstained."""
+    return {name: [sentence.tree() for sentence in parsed] for name, parsed in arcs.items()}
+
+
+def _agreement(
+    trees: Mapping[str, Sequence[Tree]], subtypes: bool, counted: Sequence[bool] | None = None
+) -> Table:
+    """Agreement and kappa of each pair, over the counted words or else over all."""
+    made = {name: decisions(own, subtypes) for name, own in trees.items()}
+    if counted is not None:
+        made = {name: list(compress(own, counted)) for name, own in made.items()}
+    rows = [
+        {"first": first, "second": second, **asdict(agreement(made[first], made[second]))}
+        for first, second in combinations(trees, 2)
+    ]
+    columns = (
+        *(*_PAIR, count_column("words")),
+        *(Column("head_agreement", "same head"), Column("head_kappa", "kappa", "coefficient")),
+        *(Column("arc_agreement", "same arc"), Column("arc_kappa", "kappa", "coefficient")),
+    )
+    note = (
+        "Over the words that both attach. An arc is a head with its label. "
+        "Cohen's kappa takes a head as its offset from the word."
+    )
+    return Table("agreement", "Agreement", columns, rows, note)
+
+
+def _shares(outcomes: Outcomes) -> dict[str, float | None]:
+    words, attached, right = len(outcomes.right), outcomes.attached.sum(), outcomes.right.sum()
+    return {
+        "right": percent(right, words),
+        "wrong": percent(attached - right, words),
+        "abstained": percent(words - attached, words),
+        "precision": percent(right, attached),
+        "oracle_at_k": percent(outcomes.reachable.sum(), words),
+    }
+
+
+def _members(outcomes: Mapping[str, Outcomes], note: str) -> Table:
+    rows: list[Row] = [{"member": name, **_shares(own)} for name, own in outcomes.items()]
+    rows.append({"member": "oracle of all", **_shares(Outcomes.best_of([*outcomes.values()]))})
+    note += " Oracle@k has the gold arc among its candidates; the last row picks the best member."
+    return Table("members", "Members", (text_column("member"), *_OUTCOMES), rows, note)
+
+
+def _pairs(outcomes: Mapping[str, Outcomes]) -> Table:
+    found = {(a, b): correlation(outcomes[a], outcomes[b]) for a, b in combinations(outcomes, 2)}
+    corrected = holm([pair.p_mcnemar for pair in found.values()])
+    rows = [
+        {"first": first, "second": second, **asdict(pair), "p_holm": p}
+        for ((first, second), pair), p in zip(found.items(), corrected, strict=True)
+    ]
+    columns = [*_PAIR, Column("pearson", "Pearson", "coefficient")]
+    note = (
+        "Pearson's r of being right is over the words that both attach. Shared: of the words "
+        "that either gets right, the percentage that both do. McNemar's p is corrected by Holm."
+    )
+    if any(pair.abstained for pair in found.values()):
+        columns.append(Column("pearson_all_words", "all words", "coefficient"))
+        note += " Under 'all words', r takes an abstention as a miss."
+    columns += [Column("shared", "shared"), Column("p_holm", "McNemar p", "p"), *_ORACLES]
+    return Table("pairs", "Correlation of correctness", columns, rows, note)
+
+
+def _groups(
+    outcomes: Mapping[str, Outcomes], groups: Mapping[str, Sequence[str]], pairs: Sequence[Row]
+) -> list[Table]:
+    best = {g: Outcomes.best_of([outcomes[name] for name in names]) for g, names in groups.items()}
+    rows = [
+        {"group": group, "members": ", ".join(groups[group]), **_shares(best[group])}
+        | {"alone": int((best[group].right & ~best[other].right).sum())}
+        for group, other in ((RULES, LEARNERS), (LEARNERS, RULES))
+    ]
+    columns = *map(text_column, ("group", "members")), *_OUTCOMES, count_column("alone", "alone")
+    note = "A group is right if any member is. Alone: the words that the other group misses."
+    kinds = {f"both {LEARNERS}": 0, "one of each": 1, f"both {RULES}": 2}
+    means = [
+        {"kind": kind, "pairs": len(chosen)}
+        | {key: _mean(chosen, key) for key in ("pearson", "pearson_all_words", "shared")}
+        for kind, rules in kinds.items()
+        if (
+            chosen := [
+                p for p in pairs if len({p["first"], p["second"]} & {*groups[RULES]}) == rules
+            ]
+        )
+    ]
+    mean_columns = (
+        *(text_column("kind", "pairs"), count_column("pairs", "number")),
+        Column("pearson", "Pearson", "coefficient"),
+        *(Column("pearson_all_words", "all words", "coefficient"), Column("shared", "shared")),
+    )
+    return [
+        Table("groups", "Rules against learning", columns, rows, note),
+        Table("contrast", "Mean correlation within and between the groups", mean_columns, means),
+    ]
+
+
+def _mean(rows: Sequence[Row], key: str) -> float | None:
+    defined = [row[key] for row in rows if row[key] is not None]
+    return fmean(defined) if defined else None

@@ -1,0 +1,95 @@
+"""From the command line of `ablate`, `correlate` or `report` to a parsed text and its gold."""
+
+import argparse
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Self
+
+from combiners.recipe import Recipe
+from eval.marking import Gold, Metric
+from toolkit import options
+from toolkit.command import log
+from toolkit.pipeline.backends import unknown_backend
+from toolkit.studies.bench import Bench, Setup
+from toolkit.studies.gold import gold_of
+from toolkit.studies.variants import member_variants
+from treebank import NO_HEAD, ArcweaveError, UsageError
+from treebank.reading import check_trees
+from treebank.textfiles import source_name
+
+# Up to this share, sentences are common phrases that recur from one file to another.
+_CHANCE_OVERLAP = 0.02
+_RULE_BASED = ("compression",)
+
+
+@dataclass(frozen=True)
+class Study:
+    """`gold` is None without gold trees. `seen` is the share that weights were fitted on."""
+
+    name: str
+    bench: Bench
+    gold: Gold | None
+    metric: Metric = "las"
+    subtypes: bool = False
+    recipe: Recipe = field(default_factory=Recipe)
+    rule_based: Sequence[str] = ()
+    seen: float = 0.0
+    cross_fit: bool = False
+
+    @classmethod
+    def open(cls, args: argparse.Namespace, needs_gold: bool = False) -> Self:
+        """Read and parse. All that can be refused is refused before the parsing."""
+        path, ensemble = options.input_of(args, args.gold), options.ensemble_of(args)
+        recipe = options.recipe_of(args) if "combiner" in args else Recipe()
+        if len(ensemble.members) < 2:
+            raise UsageError(f"{ensemble.members[0]} is the only member; score it with evaluate")
+        rule_based = rule_based_among(ensemble.members, vars(args).get("rule_based"))
+        variants = list(
+            member_variants(Setup(ensemble.members, recipe), vars(args).get("shapley", False))
+        )
+
+        name = source_name(path) if path else ", ".join(ensemble.members)
+        text = list(ensemble.intake(encoding=args.encoding, max_words=args.max_words).read(path))
+        records = [record for batch in text for record in batch.records]
+        if not records:
+            raise ArcweaveError(f"{name}: there are no sentences")
+        cross_fit = vars(args).get("cross_fit", False)
+        if cross_fit and path is None:
+            raise UsageError("--cross-fit needs GOLD")
+        gold = None
+        if path and (needs_gold or cross_fit or any({*r.tree.heads} - {NO_HEAD} for r in records)):
+            check_trees(records)
+            gold = gold_of(records, name, args.punctuation, args.subtypes)
+        else:
+            log.info("there are no gold trees, so only agreement is reported")
+
+        bench, seen = Bench.parse(ensemble, text), 0.0
+        if cross_fit:
+            bench = bench.cross_fitted(variant.setup.members for variant in variants)
+        elif ensemble.model and gold:
+            seen = ensemble.model.fitted_share([record.sentence for record in records])
+        return cls(
+            name, bench, gold, args.metric, args.subtypes, recipe, rule_based, seen, cross_fit
+        )
+
+    @property
+    def full(self) -> Setup:
+        return Setup(self.bench.members, self.recipe)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader of the combination's scores must know."""
+        if self.seen <= _CHANCE_OVERLAP:
+            return []
+        return [
+            f"the model's weights were fitted on {self.seen:.0%} of these sentences, so the "
+            "combined scores are too high; use a test set, or pass --cross-fit"
+        ]
+
+
+def rule_based_among(members: Sequence[str], named: Sequence[str] | None = None) -> list[str]:
+    """The members that were named, or else those whose knowledge is a grammar."""
+    for name in named or ():
+        if name not in members:
+            raise unknown_backend(name, members)
+    return list(named or (name for name in members if name.partition("@")[0] in _RULE_BASED))
