@@ -171,22 +171,32 @@ def _other_rows(ids: list[str], source: str, line: int) -> list[int]:
             words, empty_nodes = words + 1, 0
             continue
         others.append(row)
-        if span := _RANGE.fullmatch(found):
-            if not covered < int(span[1]) == words + 1 <= int(span[2]):
-                cause = f"the range {found} is reversed, overlaps another or is misplaced"
-                raise error_at(source, line + row, cause)
+        span = _RANGE.fullmatch(found)
+        if span and covered < int(span[1]) == words + 1 <= int(span[2]):
             covered, opened = int(span[2]), row
         elif found == f"{words}.{empty_nodes + 1}":
             empty_nodes += 1
         else:
-            hint = "; is a blank line missing?" if found == "1" else ""
-            cause = f"expected ID {words + 1}, found {found[:20]!r}{hint}"
-            raise error_at(source, line + row, cause)
+            raise error_at(source, line + row, _wrong_id(found, words + 1))
     if covered > words:
         raise error_at(source, line + opened, f"the range ends at {covered}, past the last word")
     if not words:
         raise error_at(source, line, "a sentence has no words")
     return others
+
+
+def _wrong_id(found: str, expected: int) -> str:
+    cause = f"expected ID {expected}, found {found[:20]!r}"
+    if _RANGE.fullmatch(found):
+        cause = f"the range {found} is reversed, overlaps another or is misplaced"
+    if found.startswith('"'):
+        return f"{cause}; save the file without quotation marks around its values"
+    start = found.partition("-")[0]
+    if start == "1" and expected > 1:
+        return f"{cause}; is a blank line missing?"
+    if expected == 1 and start.isdigit() and start[0] != "0" and start != "1":
+        return f"{cause}; is there a blank line inside the sentence?"
+    return cause
 
 
 def _heads(rows: LazyRows, source: str, line: int) -> tuple[int, ...]:

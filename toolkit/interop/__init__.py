@@ -1,0 +1,1 @@
+"""Sentences to and from the objects of `conllu`, spaCy and Stanza."""

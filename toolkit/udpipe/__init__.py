@@ -1,0 +1,1 @@
+"""The parts of `toolkit.tagging` that deal with UDPipe's own ways."""
