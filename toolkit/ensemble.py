@@ -21,7 +21,7 @@ from toolkit.pipeline.backends import (
 )
 from toolkit.pipeline.coverage import Coverage
 from toolkit.pipeline.inputs import Batch, Intake
-from toolkit.pipeline.systems import check_proposal, system_names
+from toolkit.pipeline.systems import System, check_proposal, system_names
 from treebank import Backend, KBestArcs, UsageError
 
 
@@ -33,7 +33,7 @@ class Ensemble:
     """
 
     backends: Mapping[str, Member]
-    systems: Mapping[str, str | Path] = field(default_factory=dict)
+    systems: Mapping[str, System] = field(default_factory=dict)
     combination: Combination = field(default_factory=Combination)
     model: Model | None = None
 
@@ -44,7 +44,7 @@ class Ensemble:
         *,
         backends: Sequence[str] | None = None,
         without: Sequence[str] = (),
-        systems: Sequence[str | Path] = (),
+        systems: Sequence[System] = (),
         grammar: str | None = None,
         settings: Options | None = None,
         constraint_file: str | Path | None = None,
@@ -159,12 +159,12 @@ class Ensemble:
 
 
 def _name_systems(
-    paths: Sequence[str | Path],
+    paths: Sequence[System],
     fitted: Sequence[str],
     taken: Sequence[str],
     without: Sequence[str],
     asked: Sequence[str] | None,
-) -> dict[str, str | Path]:
+) -> dict[str, System]:
     """Files take the model's names in order. The file of a system left out may be left out too."""
     if len(paths) < len(fitted):
         needed = [name for name in fitted if name not in without]

@@ -135,12 +135,18 @@ def add_input(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("input")
     add = group.add_argument
     add(
-        "--format",
+        "--input-format",
         choices=["conllu", "text", "treetagger", "freeling"],
         default="conllu",
         help="of INPUT (default: conllu, which covers CoNLL-X and CoNLL-U Plus)",
     )
-    add("--text", dest="format", action="store_const", const="text", help="INPUT is plain text")
+    add(
+        "--text",
+        dest="input_format",
+        action="store_const",
+        const="text",
+        help="INPUT is plain text",
+    )
     add("--tagger", metavar="FILE", help="a UDPipe model for plain or untagged text")
     add_limits(group)
 
@@ -148,7 +154,7 @@ def add_input(parser: argparse.ArgumentParser) -> None:
 def intake_of(args: argparse.Namespace, ensemble: "Ensemble", skip_long: bool = False) -> "Intake":
     return ensemble.intake(
         args.tagger,
-        format=args.format,
+        format=args.input_format,
         encoding=args.encoding,
         max_words=args.max_words,
         skip_long=skip_long,

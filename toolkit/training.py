@@ -22,7 +22,7 @@ from toolkit.pipeline.backends import (
 )
 from toolkit.pipeline.coverage import Coverage
 from toolkit.pipeline.inputs import MAX_WORDS, Intake, too_long
-from toolkit.pipeline.systems import check_proposal
+from toolkit.pipeline.systems import System, check_proposal
 from toolkit.workers import mapped
 from treebank import NO_HEAD, ArcweaveError, KBestArcs, TrainableBackend, Training, UsageError
 from treebank.batching import batches
@@ -75,7 +75,7 @@ def read_trees(
 
 
 def outside_arcs(
-    dev: Sequence[Record], systems: Mapping[str, str | Path], encoding: str | None = None
+    dev: Sequence[Record], systems: Mapping[str, System], encoding: str | None = None
 ) -> Proposals:
     """The arcs in the outside parsers' files, checked against the sentences of `dev`."""
     labels = sorted({deprel for record in dev for deprel in record.tree.deprels})

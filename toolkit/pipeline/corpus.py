@@ -58,7 +58,7 @@ def parse_corpus(
 
 
 def _rereadable(files: Sequence[str], intake: Intake) -> bool:
-    paths = [*files, *intake.systems.values()]
+    paths = [*files, *intake.files]
     return all(path != "-" and not Path(path).is_fifo() for path in paths)
 
 

@@ -1,4 +1,4 @@
-"""From the user's file to batches that are fit to parse: tokenised, tagged and of bounded length."""
+"""From the user's file to batches that are fit to parse: tokenised, tagged, and not too long."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from toolkit.command import log
 from toolkit.pipeline.coverage import Coverage
-from toolkit.pipeline.systems import Output, arcs_of, in_step, label_clashes
+from toolkit.pipeline.systems import Output, System, arcs_of, in_step, label_clashes
 from treebank import KBestArcs, Sentence, UsageError
 from treebank.batching import batches
 from treebank.reading import read_records
@@ -56,7 +56,7 @@ class _Item:
 class Intake:
     """How input is read. `coverage` is what the backends know, and None if no backend runs."""
 
-    systems: Mapping[str, str | Path] = field(default_factory=dict)
+    systems: Mapping[str, System] = field(default_factory=dict)
     coverage: Coverage | None = None
     labels: Sequence[str] = ()
     tagger: Path | None = None
@@ -64,6 +64,12 @@ class Intake:
     encoding: str | None = None
     max_words: int = MAX_WORDS
     skip_long: bool = False
+
+    @property
+    def files(self) -> list[str | Path]:
+        """The files besides the input that decide what the batches hold."""
+        sources = self.tagger, *self.systems.values()
+        return [source for source in sources if isinstance(source, str | Path)]
 
     def read(self, path: str | Path | None) -> Iterator[Batch]:
         """The batches of a file; with None, of the text in the outside parsers' files."""

@@ -122,7 +122,7 @@ def _settings_digest(job: Job, intake: Intake) -> str:
     ]
     flags = {name: value for name, value in vars(job).items() if isinstance(value, int)}
     reading = [intake.format, intake.encoding, intake.max_words, intake.skip_long]
-    files = [_file_digest(path) for path in (intake.tagger, *intake.systems.values()) if path]
+    files = list(map(_file_digest, intake.files))
     combination = ensemble.combination.to_json()
     return _digest(__version__, members, combination, asdict(job.recipe), flags, reading, files)
 

@@ -14,11 +14,13 @@ from treebank.record import Record
 from treebank.textfiles import read_lines, source_name
 
 Output = Record | ArcLine
+# A file, or from the Python API its sentences.
+System = str | Path | list[Record]
 # The share of a parser's arcs that may bear labels foreign to the others without a warning.
 _FOREIGN_LABELS = 0.03
 
 
-def system_names(paths: Sequence[str | Path], taken: Iterable[str] = ()) -> list[str]:
+def system_names(paths: Sequence[System], taken: Iterable[str] = ()) -> list[str]:
     """Names for files: without folders and endings, numbered where that makes two alike.
 
     >>> system_names(["a/stanza.conllu.gz", "b/out.conllu", "c/out.conllu"])
@@ -26,15 +28,21 @@ def system_names(paths: Sequence[str | Path], taken: Iterable[str] = ()) -> list
     """
     names = list(taken)
     for path in paths:
-        stem = Path(Path(path).name.removesuffix(".gz")).stem.replace(",", "_")
-        stem = "stdin" if path == "-" else stem
+        stem = Path(_source(path).strip("<>").removesuffix(".gz")).stem.replace(",", "_")
         candidates = chain([stem], (f"{stem}-{n}" for n in range(2, len(names) + 3)))
         names.append(next(name for name in candidates if name not in names))
     return names[len(names) - len(paths) :]
 
 
-def read_system(path: str | Path, encoding: str | None = None) -> Iterator[Output]:
+def _source(system: System) -> str:
+    return "<system>" if isinstance(system, list) else source_name(system)
+
+
+def read_system(path: System, encoding: str | None = None) -> Iterator[Output]:
     """Stream a file of either kind."""
+    if isinstance(path, list):
+        yield from path
+        return
     lines, start = read_lines(path, encoding), []
     for line in lines:
         start.append(line)
@@ -45,11 +53,11 @@ def read_system(path: str | Path, encoding: str | None = None) -> Iterator[Outpu
 
 
 def in_step(
-    records: Iterable[Record] | None, paths: Sequence[str | Path], encoding: str | None = None
+    records: Iterable[Record] | None, paths: Sequence[System], encoding: str | None = None
 ) -> Iterator[tuple[Record, list[Output]]]:
     """Each sentence with every file's output for it. With no `records`, a file gives the text."""
     streams: list[Iterable[Output]] = [read_system(path, encoding) for path in paths]
-    names = list(map(source_name, paths))
+    names = list(map(_source, paths))
     if records is not None:
         streams, names = [records, *streams], ["the input", *names]
     for number, outputs in enumerate(zip_longest(*streams), 1):

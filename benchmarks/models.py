@@ -1,0 +1,34 @@
+"""Whole models, put together from the cached backends as `train` would have made them."""
+
+import shutil
+from pathlib import Path
+
+from benchmarks.corpora import CACHE, examples, parsed, trained
+from combiners.combination import Combination
+from toolkit.model import TAGGER, Model, fingerprints, new_model_folder
+from toolkit.pipeline.backends import BUILT_IN, backend_class
+from toolkit.pipeline.coverage import Coverage
+
+
+def assemble(treebank: str, folder: Path) -> None:
+    """Write a model of all four backends, with weights fitted on the whole of dev."""
+    train, dev = examples(treebank, "train"), examples(treebank, "dev")
+    arcs = {name: parsed(trained(backend_class(name), treebank, name), dev) for name in BUILT_IN}
+    combination = Combination.learn(train).fitted(dev, arcs)
+    coverage = Coverage.learn([sentence for sentence, _ in train])
+    seen = fingerprints([sentence for sentence, _ in dev])
+    with new_model_folder(folder) as draft:
+        for name in BUILT_IN:
+            shutil.copytree(CACHE / treebank / name, draft / name)
+        if (CACHE / treebank / TAGGER).exists():
+            shutil.copy(CACHE / treebank / TAGGER, draft)
+        Model(draft, list(BUILT_IN), [], combination, coverage, seen).save()
+
+
+def model_of(treebank: str) -> Path:
+    """The cached model of a treebank, put together again if a backend is newer."""
+    folder = CACHE / treebank / "model"
+    parts = [CACHE / treebank / name for name in (*BUILT_IN, "model")]
+    if not all(map(Path.exists, parts)) or max(parts, key=lambda p: p.stat().st_mtime) != folder:
+        assemble(treebank, folder)
+    return folder
