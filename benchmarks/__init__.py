@@ -1,1 +1,5 @@
 """The commands behind every figure in docs/. Run them as `python -m benchmarks.NAME`."""
+
+from toolkit.command import use_one_thread
+
+use_one_thread()

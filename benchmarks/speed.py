@@ -4,11 +4,6 @@ Every figure runs from CoNLL-U text to CoNLL-U text. Each is the best of several
 rounds take turns, so that all meet the same load. Start-up is timed apart, in fresh processes.
 """
 
-import os
-
-for _library in ("OMP", "OPENBLAS", "MKL"):
-    os.environ[f"{_library}_NUM_THREADS"] = "1"
-
 import resource
 import subprocess
 import sys

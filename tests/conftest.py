@@ -3,8 +3,9 @@ from pathlib import Path
 
 import pytest
 
-for library in ("OMP", "OPENBLAS", "MKL"):
-    os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+from toolkit.command import use_one_thread
+
+use_one_thread()
 
 ROOT = Path(__file__).parents[1]
 

@@ -45,8 +45,7 @@ def main(name: str, argv: Sequence[str] | None = None) -> int:
 
 def execute(args: argparse.Namespace) -> int:
     """Run a parsed command, and turn what goes wrong into a message and an exit status."""
-    for library in _THREAD_LIMITS:
-        os.environ[f"{library}_NUM_THREADS"] = "1"
+    use_one_thread()
     from treebank import ArcweaveError, UsageError
 
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -79,6 +78,12 @@ def execute(args: argparse.Namespace) -> int:
         signal.signal(signal.SIGTERM, earlier)
         log.removeHandler(handler)
     return 0
+
+
+def use_one_thread() -> None:
+    """Hold the numerical libraries that have yet to load, here and in workers, to one thread."""
+    for library in _THREAD_LIMITS:
+        os.environ[f"{library}_NUM_THREADS"] = "1"
 
 
 def _drop_output() -> None:

@@ -1,6 +1,5 @@
 """Running tasks on a Dask cluster, whose workers need Arcweave installed and no shared disk."""
 
-import os
 import pickle
 import secrets
 import threading
@@ -10,7 +9,7 @@ from concurrent.futures import CancelledError
 from functools import lru_cache
 from typing import Any
 
-from toolkit.command import log
+from toolkit.command import log, use_one_thread
 from toolkit.workers import Result, Task, in_order
 from treebank import ArcweaveError, UsageError
 
@@ -36,7 +35,7 @@ class _Delivery(distributed.WorkerPlugin):  # type: ignore[misc]
     def __call__(self, task: bytes) -> Any:
         # A copy for each thread, since backends need not be thread-safe.
         if not hasattr(self.local, "function"):
-            os.environ["OMP_NUM_THREADS"] = "1"
+            use_one_thread()
             self.local.function = pickle.loads(self.pickled)
         return self.local.function(pickle.loads(task))
 
