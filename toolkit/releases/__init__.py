@@ -1,0 +1,1 @@
+"""Finding and fetching the released treebanks of Universal Dependencies."""
