@@ -1,0 +1,137 @@
+"""The compression parser as a backend: a grammar, with labels and probabilities from a treebank."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from parsers.compression.engine import Derivation, Engine, gold_heads
+from parsers.compression.labelling import CUES, Labelling
+from parsers.compression.precision import Outcomes, Precision
+from parsers.compression.reading import parse_grammar, read_grammar
+from parsers.compression.selection import choose_grammar
+from treebank import NO_HEAD, Example, KBestArcs, Sentence, Training
+from treebank.sentence import BLANK
+from treebank.settings import with_options
+from treebank.storage import damaged, read_json, write_json
+
+_FILE, _FORMAT = "compression.json", 1
+_CANDIDATES = 5
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`grammar` is english, romance, universal, induced or a path; `best` has training choose."""
+
+    grammar: str = "best"
+
+
+class CompressionParser:
+    """Parses by compression rules (Gamallo 2015, "Dependency Parsing with Compression Rules").
+
+    >>> words = ("The", "cat", "sleeps")
+    >>> tags, feats = ("DET", "NOUN", "VERB"), ("_", "_", "VerbForm=Fin")
+    >>> sentence = Sentence(words, words, tags, ("_",) * 3, feats)
+    >>> CompressionParser.from_grammar("english").parse([sentence])[0].tree()
+    Tree(heads=(2, 3, 0), deprels=('det', 'nsubj', 'root'))
+    """
+
+    def __init__(
+        self, engine: Engine, labelling: Labelling | None = None, precision: Precision | None = None
+    ) -> None:
+        self.engine = engine
+        self._labelling = labelling or Labelling({}, {})
+        self._precision = precision or Precision({}, {}, {})
+        # The spare name gives the unused places something to point to, even if there is no rule.
+        self._names = tuple(rule.name for rule in engine.rules) or ("",)
+        self._first, self._shares = self._precision.tables(self._names)
+
+    @classmethod
+    def from_grammar(cls, name_or_path: str | Path) -> Self:
+        """A parser that needs no training, with the grammar's own labels."""
+        return cls(Engine(read_grammar(name_or_path)))
+
+    @classmethod
+    def fit(
+        cls,
+        train: Sequence[Example],
+        dev: Sequence[Example],
+        training: Training,
+        options: Mapping[str, str],
+    ) -> Self:
+        """Choose or induce a grammar, and fit its labels and precisions. `dev` is not used."""
+        engine, studied, fair = choose_grammar(train, with_options(Settings(), options).grammar)
+
+        def derive(examples: Sequence[Example]) -> tuple[Sequence[Example], Derivation]:
+            return examples, engine.derive([e.sentence for e in examples], _CANDIDATES)
+
+        parts = [derive(fair), derive(studied)] if studied else [derive(fair)]
+        labelling = Labelling.learn(engine, *parts[-1])
+        outcomes = [_outcomes(engine, labelling, *part) for part in parts]
+        names = [rule.name for rule in engine.rules]
+        return cls(engine, labelling, Precision.learn(names, *outcomes))
+
+    def parse(self, sentences: Sequence[Sentence]) -> list[KBestArcs]:
+        """The grammar's arcs, then those that later rules would have made. Other words abstain."""
+        derivation = self.engine.derive(sentences, _CANDIDATES)
+        heads, rules = derivation.heads, derivation.rules
+        labels, deprels = self._labelling.labels(self.engine, sentences, derivation)
+        for rank in range(1, _CANDIDATES):
+            # Two rules' labels may have been fitted to the same one.
+            same = (heads[:, :rank] == heads[:, [rank]]) & (labels[:, :rank] == labels[:, [rank]])
+            heads[same.any(axis=1), rank] = NO_HEAD
+        used = heads != NO_HEAD
+        first = self._first[rules[:, :1]] * used[:, :1]
+        shares = self._shares[rules[:, :1], rules[:, 1:]] * used[:, 1:]
+        shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1)
+        # The margin keeps a sum of single-precision numbers from passing 1.
+        probabilities = np.hstack([first, (1 - first) * shares * 0.999])
+        keys = np.where(used, -probabilities, 1)
+        keys[:, 0] = -2
+        order = np.arange(len(keys))[:, None], keys.argsort(axis=1, kind="stable")
+        heads, labels, rules = (array[order].astype(np.int32) for array in (heads, labels, rules))
+        odds = probabilities[order].astype(np.float32)
+        arcs, start = [], 0
+        for sentence in sentences:
+            at = slice(start, start := start + len(sentence))
+            arcs.append(KBestArcs(heads[at], labels[at], odds[at], deprels, rules[at], self._names))
+        return arcs
+
+    def save(self, folder: Path) -> None:
+        """Store the whole grammar, so that the model outlives changes to its files."""
+        content = {
+            "grammar": self.engine.grammar.text,
+            "parameters": self.engine.parameters,
+            "labelling": asdict(self._labelling),
+            "precision": asdict(self._precision),
+        }
+        write_json(folder / _FILE, _FORMAT, content)
+
+    @classmethod
+    def load(cls, folder: Path, options: Mapping[str, str]) -> Self:
+        """Read what `save` wrote."""
+        with_options(Settings(), options, allowed=())
+        path = folder / _FILE
+        content = read_json(path, _FORMAT)
+        try:
+            engine = Engine(parse_grammar(content["grammar"], str(path)), content["parameters"])
+            labelling = Labelling(**content["labelling"])
+            if any(cue not in CUES for each in labelling.exceptions.values() for cue, _ in each):
+                raise damaged(path)
+            return cls(engine, labelling, Precision(**content["precision"]))
+        except (AttributeError, KeyError, TypeError, ValueError) as error:
+            raise damaged(path) from error
+
+
+def _outcomes(
+    engine: Engine, labelling: Labelling, examples: Sequence[Example], derivation: Derivation
+) -> Outcomes:
+    labels, names = labelling.labels(engine, [e.sentence for e in examples], derivation)
+    index = {name: at for at, name in enumerate(names)} | {BLANK: -1}
+    gold = np.array([index.get(label, -2) for e in examples for label in e.tree.deprels], int)
+    heads, wanted = derivation.heads, gold_heads(examples)[:, None]
+    proposed = (heads != NO_HEAD) & (wanted != NO_HEAD)
+    right = proposed & (heads == wanted) & ((labels == gold[:, None]) | (gold[:, None] == -1))
+    return Outcomes(derivation.rules, proposed, right)

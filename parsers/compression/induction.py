@@ -1,0 +1,234 @@
+"""Inducing an ordered grammar from a treebank, the easiest and most precise rules first.
+
+The treebank is compressed by the rules found so far. Each round looks in what remains for rules
+whose arcs are right, and whose dependents have no dependents of their own still to collect. The
+precision that is asked for falls until nothing remains.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from parsers.compression import spelling
+from parsers.compression.alphabet import CELL, Alphabet, feature_values, lemma_of
+from parsers.compression.cascade import REACH, Table
+from parsers.compression.engine import Derivation, gold_heads
+from parsers.compression.grammar import (
+    END,
+    FORMAT,
+    HAS,
+    LEMMA,
+    SHAPE,
+    START,
+    TAG,
+    WORD,
+    Condition,
+    present,
+)
+from parsers.compression.growing import Flags, Grown, grow
+from parsers.compression.program import Program
+from parsers.compression.reading import parse_grammar
+from treebank import NO_HEAD, Example
+from treebank.labels import LabelScheme, universal
+from treebank.progress import progress
+from treebank.sentence import BLANK
+
+# Time grows with the number of words, and accuracy hardly does beyond this.
+MOST_WORDS = 60_000
+# Right arcs that a rule must bring for each wrong one.
+_ODDS = (30, 15, 8, 5, 3.5, 2.5, 1.8, 1.3, 1, 0.7, 0.5, 0.3, 0.15)
+_ROUNDS = 4
+_LEAST_COUNT = 8
+_MARKER = "Marker"
+_PREAMBLE = f"format {FORMAT}\n{spelling.DEFINITIONS}\n"
+
+
+class _Shape(NamedTuple):
+    """Where the head is: `gap` words away on `side`, or else the nearest word that meets `goal`."""
+
+    side: int
+    gap: int = 0
+    goal: Condition | None = None
+
+
+class _Found(NamedTuple):
+    precision: float
+    deps: Table
+    good: Flags
+    name: str
+    text: str
+
+
+def induce(examples: Sequence[Example]) -> str:
+    """The text of a grammar for `examples`, whose trees may be partial."""
+    learner = _Learner(examples)
+    lines = [_PREAMBLE, "# Beside each rule: its safe arcs and all its arcs when it was induced."]
+    lines.append("stage induced restart")
+    for odds in progress(_ODDS, "inducing a grammar", "level"):
+        rules: list[str] = []
+        for _ in range(_ROUNDS):
+            if not (found := learner.learn_round(odds)):
+                break
+            rules += found
+        if rules:
+            lines += [f"\n# Rules that are right at least {odds / (1 + odds):.0%} of the time."]
+            lines += rules
+    scheme = LabelScheme.learn([example.tree for example in examples])
+    rest = spelling.label(next(filter(_writable, scheme.word_labels), "dep"))
+    root = spelling.label(scheme.root if _writable(scheme.root) else "root")
+    lines += ["\n# The last resort.", f"rest: head:_ dep:_ $ -> {rest}", f"root: dep:_ -> {root}"]
+    return "\n".join(lines) + "\n"
+
+
+class _Learner:
+    """A treebank as the rules so far have left it."""
+
+    def __init__(self, examples: Sequence[Example]) -> None:
+        conditions, self._agreed = _vocabulary(examples)
+        self._alphabet = Alphabet([*conditions, START, END, present(LEMMA)], self._agreed)
+        self._columns = [WORD, *conditions]
+        self._tags = [c for c in conditions if c.attribute == TAG] or [WORD]
+        self._program, self._size = Program(self._alphabet), 0
+        self._state = state = Derivation(self._alphabet, [example.sentence for example in examples])
+        heads = gold_heads(examples)
+        self._gold = np.full(len(state.words), NO_HEAD)
+        self._gold[state.is_word] = np.where(heads < 0, heads, heads + state.starts[state.is_word])
+        self._labels = np.full(len(state.words), BLANK, object)
+        self._labels[state.is_word] = [label for e in examples for label in e.tree.deprels]
+        self._names: Counter[str] = Counter()
+        # The tags that most often govern are sought at any distance.
+        governing = self._facts(self._gold[self._gold != NO_HEAD]).sum(axis=0)
+        goals = sorted(self._tags, key=lambda tag: -int(governing[self._columns.index(tag)]))
+        goals = [goal for goal in goals if goal != spelling.NOMINAL][:2]
+        self._shapes = [_Shape(side, gap) for gap in (0, 1) for side in (-1, 1)]
+        self._shapes += [_Shape(side, goal=goal) for goal in goals for side in (-1, 1)]
+
+    def learn_round(self, odds: float) -> list[str]:
+        """Find the rules that pay at these odds, apply them, and return their lines."""
+        claimed = np.zeros(len(self._gold), bool)
+        lines = []
+        for found in sorted(self._candidates(odds), key=lambda found: -found.precision):
+            fresh = ~claimed[found.deps]
+            if fresh.mean() > 0.8:
+                claimed[found.deps] = True
+                self._names[found.name] += 1
+                name = f"{found.name}-{self._names[found.name]}"
+                lines.append(f"{name}: {found.text}  # {found.good.sum()}/{len(found.good)}")
+        if lines:
+            self._program.extend(parse_grammar(_PREAMBLE + "\n".join(lines)).rules)
+            self._size += len(lines)
+            self._state.advance(self._program, [(0, self._size, True)])
+        return lines
+
+    def _facts(self, places: Table) -> np.ndarray[tuple[int, ...], np.dtype[np.uint8]]:
+        bits = np.unpackbits(self._state.words[places].view(np.uint8), axis=1, bitorder="little")
+        return bits[:, CELL * len(self._agreed) :][:, : len(self._columns)]
+
+    def _candidates(self, odds: float) -> Iterator[_Found]:
+        state = self._state
+        places = np.flatnonzero(state.places[:, 0] == NO_HEAD)
+        facts, gold, is_word = self._facts(places), self._gold[places], state.is_word[places]
+        waiting = np.isin(places, gold)
+        # A word whose head is gone and which heads nothing can go anywhere at no cost.
+        telling = is_word & (gold != NO_HEAD) & (waiting | np.isin(gold, places))
+        cells = state.words[places, : len(self._agreed)]
+        for shape in self._shapes:
+            deps = np.flatnonzero(telling)
+            heads = self._heads(shape, deps, facts)
+            valid = is_word[heads] & (state.starts[places[heads]] == state.starts[places[deps]])
+            valid &= (abs(heads - deps) <= REACH) & (heads * shape.side > deps * shape.side)
+            deps, heads = deps[valid], heads[valid]
+            good = (gold[deps] == places[heads]) & ~waiting[deps]
+            for tag in self._tags:
+                group = facts[deps, self._columns.index(tag)] == 1
+                if good[group].sum() < 2 + odds / 3:
+                    continue
+                dep, head = deps[group], heads[group]
+                agree = (cells[dep] & cells[head] != 0) | (cells[dep] == 0) | (cells[head] == 0)
+                slots = [dep, head, np.minimum(dep, head) - 1, np.maximum(dep, head) + 1]
+                slots += [dep + shape.side] * shape.gap
+                # Agreement comes last. Rules cannot ask for its absence, so `grow` may not either.
+                table = np.hstack([*(facts[slot] for slot in slots), agree.view(np.uint8)])
+                if grown := grow(table, good[group], odds, len(self._agreed)):
+                    yield self._found(shape, tag, grown, places[dep], good[group])
+
+    def _heads(self, shape: _Shape, deps: Table, facts: np.ndarray) -> Table:
+        if shape.goal is None:
+            return np.clip(deps + shape.side * (shape.gap + 1), 0, len(facts) - 1)
+        goals = np.flatnonzero(facts[:, self._columns.index(shape.goal)])
+        goals = np.concatenate([[0], goals, [len(facts) - 1]])
+        if shape.side > 0:
+            return goals[np.searchsorted(goals, deps, "right")]
+        return goals[np.searchsorted(goals, deps, "left") - 1]
+
+    def _found(
+        self, shape: _Shape, tag: Condition, grown: Grown, deps: Table, good: Flags
+    ) -> _Found:
+        deps, good = deps[grown.rows], good[grown.rows]
+        slots: list[list[tuple[Condition, bool]]] = [[(tag, True)], [], [], [], []]
+        agreed = []
+        for column, holds in grown.conditions:
+            slot, condition = divmod(column, len(self._columns))
+            if slot < 4 + shape.gap:
+                slots[slot].append((self._columns[condition], holds))
+            else:
+                agreed.append(self._agreed[column - (4 + shape.gap) * len(self._columns)])
+        middle = spelling.element(slots[4]) if shape.gap else ""
+        if shape.goal:
+            slots[1].insert(0, (shape.goal, True))
+            middle = spelling.element([(shape.goal, False)], "$") + "*"
+        cores = [f"dep:{spelling.element(slots[0])}", middle, f"head:{spelling.element(slots[1])}"]
+        parts = [spelling.element(slots[2], "^"), *cores[:: shape.side]]
+        parts.append(spelling.element(slots[3], "$"))
+        labels = Counter(filter(_writable, self._labels[deps[good]]))
+        label = max(labels, key=labels.__getitem__, default="dep")
+        text = f"{' '.join(filter(None, parts))} -> {spelling.label(label)}"
+        if agreed:
+            text += f"; agree {' '.join(map(spelling.attribute, agreed))}"
+        if universal(label) in ("case", "mark"):
+            text += f"; inherit lemma as {_MARKER}"
+        name = "-".join(re.findall(r"[^\W_]+", label)) or "rule"
+        return _Found(good.sum() / (len(good) + 2), deps, good, name, text)
+
+
+def _writable(label: str) -> bool:
+    return label != BLANK and label.split() == [label]
+
+
+def _vocabulary(examples: Sequence[Example]) -> tuple[list[Condition], list[str]]:
+    """The conditions that rules may use, and the features in which words may be asked to agree."""
+    tags, lemmas, markers, labels = (Counter[str]() for _ in range(4))
+    feats: Counter[tuple[str, str]] = Counter()
+    shared: Counter[str] = Counter()
+    for sentence, tree in examples:
+        words = list(map(lemma_of, sentence.forms, sentence.lemmas))
+        pairs = [list(feature_values(each)) for each in sentence.feats]
+        tags.update(tag for tag in sentence.upos if tag != BLANK)
+        lemmas.update(words)
+        labels.update(filter(_writable, tree.deprels))
+        for word, own, head, label in zip(words, pairs, tree.heads, tree.deprels, strict=True):
+            feats.update(pair for pair in own if pair[0] != _MARKER)
+            markers[word] += universal(label) in ("case", "mark")
+            if head > 0:
+                shared.update(p[0] for p in own if p in pairs[head - 1] and p[0] != _MARKER)
+
+    def conditions(attribute: str, values: Iterable[str]) -> list[Condition]:
+        return [Condition(attribute, frozenset({value})) for value in values]
+
+    def frequent(counts: Counter[str], most: int) -> list[str]:
+        return [value for value, count in counts.most_common(most) if count >= _LEAST_COUNT]
+
+    marking = frequent(markers, 20)
+    found = [
+        *conditions(TAG, (tag for tag, _ in tags.most_common(60))),
+        *[spelling.NOMINAL] * ("NOUN" in tags),
+        *conditions(HAS, frequent(labels, 40)),
+        *(Condition(n, frozenset({v})) for (n, v), k in feats.most_common(50) if k >= _LEAST_COUNT),
+        *conditions(_MARKER, marking),
+        *conditions(LEMMA, dict.fromkeys(frequent(lemmas, 50) + marking)),
+        *conditions(SHAPE, ["title"]),
+    ]
+    return found, frequent(shared, 3)
