@@ -34,6 +34,10 @@ class _Arcs(NamedTuple):
         return _Arcs._make(column[which] for column in self)
 
 
+def _joined(*parts: _Arcs) -> _Arcs:
+    return _Arcs._make(map(np.concatenate, zip(*parts, strict=True)))
+
+
 @dataclass(frozen=True)
 class Lattice:
     """A `Problem` for each sentence, with what is needed to read a choice as a tree."""
@@ -81,7 +85,7 @@ def build_lattice(
     if fixed is not None:
         given = np.array([head for tree in fixed for head in tree.heads], np.int64)
     parts += _fallbacks(words, arcs, given)
-    arcs = _Arcs(*map(np.concatenate, zip(*parts, strict=True)))
+    arcs = _joined(*parts)
     if fixed is not None:
         arcs = _keeping(arcs, given, [d for tree in fixed for d in tree.deprels], labels)
     _fill_labels(arcs, pool, constraints, labels)
@@ -126,7 +130,7 @@ def _keeping(arcs: _Arcs, given: Indices, deprels: list[str], labels: dict[str, 
     added = _fallback(word, given[word], 0.0)._replace(label=wanted[word])
     same_label = (wanted[arcs.word] == _FILLER) | (wanted[arcs.word] == arcs.label)
     agrees = (given[arcs.word] == NO_HEAD) | ((given[arcs.word] == arcs.head) & same_label)
-    return _Arcs(*map(np.concatenate, zip(arcs.where(agrees), added, strict=True)))
+    return _joined(arcs.where(agrees), added)
 
 
 def _fill_labels(arcs: _Arcs, pool: Pool, constraints: Constraints, labels: dict[str, int]) -> None:

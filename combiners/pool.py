@@ -88,7 +88,8 @@ class Pool:
     @cached_property
     def attachment(self) -> Indices:
         """A running number that candidates with the same word and head share."""
-        return (np.diff(self.words.key(self.word, self.head), prepend=-1) > 0).cumsum() - 1
+        fresh = np.diff(self.words.key(self.word, self.head), prepend=-1) > 0
+        return np.cumsum(fresh, dtype=np.int64) - 1
 
     def over_labels(self, values: NDArray[Any]) -> NDArray[Any]:
         """For each candidate, the sum of `values` over all labels of its word and head."""

@@ -9,7 +9,7 @@ from typing import Any, Self
 from combiners.combination import Combination
 from combiners.constraintfile import read_constraints
 from toolkit.command import log
-from toolkit.model import Model
+from toolkit.model import BUNDLED, TAGGER, Model
 from toolkit.pipeline.backends import (
     BUILT_IN,
     Member,
@@ -108,7 +108,7 @@ class Ensemble:
         if tagger is None and self.model:
             tagger = self.model.tagger
         elif tagger is None and any(m.grammar == "english" for m in self.backends.values()):
-            tagger = Model.load(None).tagger
+            tagger = BUNDLED / TAGGER
         accuracies = self.combination.weights.accuracies.values()
         labels = sorted({deprel for accuracy in accuracies for deprel in accuracy.by_label})
         return Intake(

@@ -87,5 +87,5 @@ def _arc(word: int, value: object, words: int) -> Arc:
                 raise ValueError(f"word {word}: the label {deprel!r} is empty or holds a space")
             if not 0 <= chance <= 1:
                 raise ValueError(f"word {word}: the probability {chance} is not from 0 to 1")
-            return Arc(head, normalize("NFC", deprel), float(chance), *rest)
+            return Arc(head, normalize("NFC", deprel), float(chance), *map(str, rest))
     raise ValueError(f"word {word}: an arc is [head, label, probability] with an optional rule")

@@ -85,8 +85,9 @@ class Member:
 
     def load(self) -> Backend:
         kind = backend_class(self.name)
+        trainable = issubclass(kind, TrainableBackend)
         backend: Backend
-        if not issubclass(kind, TrainableBackend):
+        if not trainable:
             if self.options:
                 raise UsageError(f"the backend '{self.name}' has no settings")
             backend = kind()

@@ -31,7 +31,7 @@ def parse_corpus(
 
     def run(batches: Iterable[Batch]) -> Iterator[Parsed]:
         shipped = replace(job, ensemble=job.ensemble.portable()) if scheduler else job
-        with progress((), "parsing", " words") as bar:
+        with progress(range(0), "parsing", " words") as bar:
             for parsed in mapped(shipped, batches, jobs, scheduler):
                 bar.update(parsed.tally["words"])
                 yield parsed

@@ -94,7 +94,8 @@ class Job:
         for at, decisions in enumerate(ranked):
             outcomes = []
             for rank, decision in enumerate(decisions, 1):
-                tree, notes = decision.tree, {}
+                tree = decision.tree
+                notes: dict[str, str] = {}
                 if self.partial:
                     tree = _partial(tree, [arcs[at].tree() for arcs in proposals.values()])
                 if self.nbest > 1:

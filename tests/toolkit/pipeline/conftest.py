@@ -1,0 +1,71 @@
+from functools import partial
+from typing import NamedTuple
+
+import conllu
+import pytest
+
+from toolkit.command import main
+from toolkit.pipeline import inputs
+from treebank.batching import batches
+
+QUICK = ["--set", "graph.epochs=2", "--set", "transition.epochs=2", "--grammar", "english"]
+
+
+class Result(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def sentences(self):
+        assert self.status == 0, self.err
+        return conllu.parse(self.out)
+
+    @property
+    def arcs(self):
+        return [
+            [(t["head"], t["deprel"]) for t in s if type(t["id"]) is int] for s in self.sentences
+        ]
+
+
+@pytest.fixture
+def run(capsys):
+    def run(command, *arguments):
+        capsys.readouterr()
+        try:
+            status = main(command, list(map(str, arguments)))
+        except SystemExit as exit:
+            status = exit.code
+        return Result(status, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def model(demo, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("model")
+    data = ["--train", demo / "train.conllu", "--dev", demo / "dev.conllu"]
+    assert main("train", list(map(str, [*data, "--model", folder, *QUICK, "--jobs", 1]))) == 0
+    return folder
+
+
+@pytest.fixture
+def small_batches(monkeypatch):
+    monkeypatch.setattr(inputs, "batches", partial(batches, words=60))
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Write sentences given as `form/TAG/head/label` words, and return the file."""
+
+    def write(name, *sentences):
+        lines = []
+        for sentence in sentences:
+            for at, word in enumerate(sentence.split(), 1):
+                form, tag, head, deprel = [*word.split("/"), "_", "_", "_"][:4]
+                lines.append(f"{at}\t{form}\t_\t{tag}\t_\t_\t{head}\t{deprel}\t_\t_\n")
+            lines.append("\n")
+        (tmp_path / name).write_text("".join(lines), "utf-8")
+        return tmp_path / name
+
+    return write

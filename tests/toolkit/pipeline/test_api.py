@@ -1,0 +1,55 @@
+import conllu
+import pytest
+
+from toolkit import api
+
+
+@pytest.fixture
+def gold(demo):
+    return conllu.parse((demo / "test.conllu").read_text())
+
+
+def text_of(sentences):
+    return "".join(sentence.serialize() for sentence in sentences)
+
+
+def test_parse_equals_the_command_and_leaves_its_input_alone(run, model, demo, gold):
+    before = text_of(gold)
+    parsed = api.load(model).parse(iter(gold), confidence=True)
+    assert (
+        text_of(parsed)
+        == run("combine", demo / "test.conllu", "--model", model, "--confidence").out
+    )
+    assert text_of(gold) == before
+    assert text_of(api.parse(demo / "test.conllu", model)) == text_of(api.parse(gold, model))
+
+
+def test_combine_and_evaluate(gold):
+    wrong = conllu.parse(text_of(gold))
+    wrong[0].filter(id=1)[0]["deprel"] = "orphan"
+    words = sum(type(token["id"]) is int for sentence in gold for token in sentence)
+    scores = api.evaluate(gold, wrong)
+    assert (scores.uas, scores.las) == (100, pytest.approx(100 * (words - 1) / words))
+    assert text_of(api.combine([wrong, gold, gold])) == text_of(gold)
+
+
+def test_train_takes_token_lists(demo, gold, tmp_path):
+    treebank = conllu.parse((demo / "train.conllu").read_text())
+    parser = api.train(
+        treebank, model=tmp_path, backends=["lingpars", "compression"], grammar="english"
+    )
+    assert parser.members == api.load(tmp_path).members == ("lingpars", "compression")
+    assert api.evaluate(gold, parser.parse(gold)).las > 70
+
+
+def test_train_fits_weights_for_systems(gold, tmp_path):
+    wrong = conllu.parse(text_of(gold).replace("\tdet\t", "\tamod\t"))
+    parser = api.train(None, gold, model=tmp_path, systems=[wrong, wrong, gold])
+    assert text_of(api.combine([wrong, wrong, gold], tmp_path)) == text_of(gold)
+    with pytest.raises(api.ArcweaveError, match="no backends"):
+        parser.parse(gold)
+
+
+def test_a_bad_choice_is_an_arcweave_error(gold):
+    with pytest.raises(api.ArcweaveError, match="unknown combiner 'vote'"):
+        api.load(grammar="english").parse(gold, combiner="vote")
