@@ -13,8 +13,10 @@ from treebank.progress import progress
 from treebank.record import HEAD, ID, MISC, Record
 
 _TRAINER = Path(__file__).with_name("trainer.py")
+# A third as many feature templates as UDPipe's own, which makes training several times as fast.
+_TEMPLATES = Path(__file__).with_name("templates.txt")
 # Decoding is cubic in the number of analyses a word, so these are below UDPipe's defaults.
-_GUESSER = "guesser_suffix_rules=8;guesser_enrich_dictionary=4;guesser_prefixes_max=0"
+_ANALYSES = "guesser_enrich_dictionary=3;guesser_prefixes_max=0;dictionary_max_form_analyses=8"
 
 
 @dataclass(frozen=True)
@@ -24,9 +26,9 @@ class TaggerSettings:
     With no epochs, UDPipe's rules for languages that write spaces do the tokenising.
     """
 
-    epochs: int = 30
+    epochs: int = 25
     dimension: int = 24
-    iterations: int = 8
+    iterations: int = 7
 
     def __post_init__(self) -> None:
         if self.dimension not in (16, 24, 64):
@@ -42,7 +44,9 @@ def train_model(train: Sequence[Record], dev: Sequence[Record], settings: Tagger
     epochs = settings.epochs if spacing else 0
     network = f"epochs={epochs};dimension={settings.dimension};learning_rate_final=0.0005"
     tokenizer = network if epochs else "model=generic"
-    tagger = f"iterations={settings.iterations};prune_features=1;{_GUESSER}"
+    templates = _TEMPLATES.read_text("ascii")
+    tagger = f"iterations={settings.iterations};prune_features=1;{_ANALYSES}"
+    tagger += f";templates=data:{len(templates)}:{templates}"
     with TemporaryDirectory(prefix="arcweave-") as name:
         folder = Path(name)
         for part, records in (("train", train), ("dev", dev)):
