@@ -13,7 +13,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("gold", metavar="GOLD", help="gold trees; - is standard input")
     add_study(parser)
     add_ablation(parser)
-    add_output(parser)
+    add_output(parser, figures=True)
 
 
 def run(args: argparse.Namespace) -> None:

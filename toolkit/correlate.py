@@ -12,7 +12,7 @@ __all__: list[str] = []
 def arguments(parser: argparse.ArgumentParser) -> None:
     add_correlation(parser)
     add_study(parser)
-    add_output(parser)
+    add_output(parser, figures=True)
 
 
 def run(args: argparse.Namespace) -> None:

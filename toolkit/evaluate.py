@@ -19,7 +19,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--constraint-file", metavar="TOML", help="count violations of its groups")
     parser.add_argument("--encoding", help="of the files (default: UTF-8, or as they are marked)")
     add_conventions(parser)
-    add_output(parser)
+    add_output(parser, figures=True)
 
 
 def run(args: argparse.Namespace) -> None:

@@ -30,7 +30,7 @@ def browser_data(
         words = slice(start, start := start + len(record))
         tags = zip(record.sentence.upos, record.sentence.xpos, strict=True)
         sentences.append({
-            "id": record.comment("sent_id") or f"line {record.line}",
+            "id": record.comment("sent_id") or f"at line {record.line}",
             "forms": record.sentence.forms,
             "tags": [upos if upos != BLANK else xpos for upos, xpos in tags],
             "rtl": _right_to_left(record.sentence.forms),

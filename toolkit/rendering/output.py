@@ -26,15 +26,17 @@ def add_figure_format(group: "argparse._ActionsContainer") -> None:
     group.add_argument("--figure-format", choices=kinds, default="svg", help="(default: svg)")
 
 
-def add_output(parser: argparse.ArgumentParser) -> None:
+def add_output(parser: argparse.ArgumentParser, figures: bool = False) -> None:
     """Add the flags that `write_results` reads."""
     group = parser.add_argument_group("output")
     add = group.add_argument
     add_format(group)
     add("--table", action="append", metavar="NAME", help="show this table only; may be repeated")
     add("-o", "--output", metavar="OUT", help="a file; .json, .csv, .md or .tex sets the format")
-    add("--figures", metavar="DIR", type=_for_figures, help="also draw the figures into a folder")
-    add_figure_format(group)
+    parser.set_defaults(figures=None)
+    if figures:
+        add("--figures", metavar="DIR", type=_for_figures, help="also draw figures into a folder")
+        add_figure_format(group)
 
 
 def can_draw() -> bool:

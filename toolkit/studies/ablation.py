@@ -45,7 +45,7 @@ def ablate(study: Study, shapley: bool = False) -> Results:
         "Δ is the difference from the full system, with a paired bootstrap interval and a paired "
         f"permutation test over sentences ({RESAMPLES:,} draws); p is corrected by Holm."
     )
-    tables = [Table("ablation", "Ablation", columns, rows, note)]
+    tables = [Table("ablation", "Variants of the full system", columns, rows, note)]
     if shapley:
         tables.append(_shapley(rows, metric))
     facts = {"metric": metric, "cross_fit": study.cross_fit, "warnings": study.warnings}

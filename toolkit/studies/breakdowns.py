@@ -82,9 +82,9 @@ def _best_class(parts: Mapping[str, Mask], won: Mask, lost: Mask) -> Row | None:
 
 def _example(records: Sequence[Record], gold: Gold, words: Mask) -> Row:
     """One of `words`, from the sentence that is nearest to a handy length."""
-    places = np.flatnonzero(words).tolist()
-    at = min(places, key=lambda place: abs(len(records[gold.sentence[place]]) - _EXAMPLE_WORDS))
-    record, word, head = records[gold.sentence[at]], int(gold.word[at]), int(gold.heads[at])
+    places = zip(gold.sentence[words].tolist(), np.flatnonzero(words).tolist(), strict=True)
+    sentence, at = min(places, key=lambda place: abs(len(records[place[0]]) - _EXAMPLE_WORDS))
+    record, word, head = records[sentence], int(gold.word[at]), int(gold.heads[at])
     shown: list[str] = []
     for number, form in enumerate(record.sentence.forms, 1):
         if min(abs(number - word), abs(number - (head or word))) <= _CONTEXT:

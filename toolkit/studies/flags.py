@@ -16,6 +16,7 @@ def add_conventions(parser: argparse.ArgumentParser) -> "argparse._ActionsContai
 
 def add_study(parser: argparse.ArgumentParser) -> None:
     """Add the flags that `Study.open` reads: the members, and how they are scored."""
+    parser.set_defaults(rule_based=None, shapley=False, cross_fit=False)
     options.add_members(parser)
     options.add_limits(parser.add_argument_group("input"))
     add_conventions(parser).add_argument(

@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Self
 
 from combiners.recipe import Recipe
@@ -43,34 +44,32 @@ class Study:
         recipe = options.recipe_of(args) if "combiner" in args else Recipe()
         if len(ensemble.members) < 2:
             raise UsageError(f"{ensemble.members[0]} is the only member; score it with evaluate")
-        rule_based = rule_based_among(ensemble.members, vars(args).get("rule_based"))
-        variants = list(
-            member_variants(Setup(ensemble.members, recipe), vars(args).get("shapley", False))
-        )
+        if args.cross_fit and path is None:
+            raise UsageError("--cross-fit needs GOLD")
+        rule_based = rule_based_among(ensemble.members, args.rule_based)
+        variants = list(member_variants(Setup(ensemble.members, recipe), args.shapley))
 
         name = source_name(path) if path else ", ".join(ensemble.members)
         text = list(ensemble.intake(encoding=args.encoding, max_words=args.max_words).read(path))
         records = [record for batch in text for record in batch.records]
         if not records:
             raise ArcweaveError(f"{name}: there are no sentences")
-        cross_fit = vars(args).get("cross_fit", False)
-        if cross_fit and path is None:
-            raise UsageError("--cross-fit needs GOLD")
-        gold = None
-        if path and (needs_gold or cross_fit or any({*r.tree.heads} - {NO_HEAD} for r in records)):
+        gold, annotated = None, any({*record.tree.heads} != {NO_HEAD} for record in records)
+        if path and (annotated or needs_gold or args.cross_fit):
             check_trees(records)
             gold = gold_of(records, name, args.punctuation, args.subtypes)
         else:
             log.info("there are no gold trees, so only agreement is reported")
 
         bench, seen = Bench.parse(ensemble, text), 0.0
-        if cross_fit:
+        if args.cross_fit:
             bench = bench.cross_fitted(variant.setup.members for variant in variants)
         elif ensemble.model and gold:
             seen = ensemble.model.fitted_share([record.sentence for record in records])
-        return cls(
-            name, bench, gold, args.metric, args.subtypes, recipe, rule_based, seen, cross_fit
-        )
+        # A report is passed around, and should not tell where its author keeps things.
+        title = "/".join(Path(name).parts[-2:])
+        scoring = args.metric, args.subtypes
+        return cls(title, bench, gold, *scoring, recipe, rule_based, seen, args.cross_fit)
 
     @property
     def full(self) -> Setup:

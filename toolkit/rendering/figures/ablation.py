@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from toolkit.rendering.figures.style import ACCENT, FAINT, INK, blank_figure, name_rows
+from toolkit.rendering.figures.style import ACCENT, INK, blank_figure, name_rows
 from toolkit.rendering.tables import Results, Row
 
 _PANELS = {
@@ -16,6 +16,7 @@ _PANELS = {
     "weighing": "Weighing",
 }
 _SIGNIFICANT = 0.05
+_ABOVE_ZERO = 0.4
 
 
 def ablation_chart(results: Results) -> Figure:
@@ -32,6 +33,7 @@ def ablation_chart(results: Results) -> Figure:
     for axes, (title, rows) in zip(grid, panels.items(), strict=True):
         axes.set_title(title, pad=3)
         _panel(axes, rows, metric)
+    _in_margin(grid[0], -1.1, metric.upper(), "Δ", "bold")
     grid[-1].set_xlabel(
         f"{metric.upper()} minus the full system's {full[metric]:.2f}, with 95% interval; "
         f"filled: corrected p < {_SIGNIFICANT}"
@@ -45,16 +47,28 @@ def _panel(axes: Axes, rows: Sequence[Row], metric: str) -> None:
         face = ACCENT if row["p_holm"] < _SIGNIFICANT else "white"
         axes.plot([row["low"], row["high"]], [at, at], color=ACCENT)
         axes.plot(row["delta"], at, "o", color=ACCENT, markerfacecolor=face, markersize=5)
-        margin = {"xycoords": axes.get_yaxis_transform(), "textcoords": "offset points"}
-        delta = f"{row['delta']:+.2f}".replace("-", "−")
-        for text, offset, colour in ((f"{row[metric]:.2f}", 32, INK), (delta, 68, FAINT)):
-            axes.annotate(
-                text, (1, at), (offset, 0), color=colour, ha="right", va="center", **margin
-            )  # type: ignore[arg-type]
+        _in_margin(axes, at, f"{row[metric]:.2f}", f"{row['delta']:+z.2f}".replace("-", "−"))
     name_rows(axes, [row["name"] for row in rows])
-    left, right = axes.get_xlim()
-    axes.set_xlim(min(left, -0.1), max(right, 0.1))
+    # Zero stands at the same place in every panel.
+    reach = 1.05 * max(0.1, *(max(-row["low"], row["high"] / _ABOVE_ZERO) for row in rows))
+    axes.set_xlim(-reach, reach * _ABOVE_ZERO)
+    axes.locator_params(axis="x", nbins=7, steps=[1, 2, 5, 10])
     axes.grid(axis="x")
+
+
+def _in_margin(axes: Axes, at: float, score: str, delta: str, weight: str = "normal") -> None:
+    for text, offset in ((score, 32), (delta, 68)):
+        axes.annotate(
+            text,
+            (1, at),
+            (offset, 0),
+            xycoords=axes.get_yaxis_transform(),
+            textcoords="offset points",
+            annotation_clip=False,
+            weight=weight,
+            ha="right",
+            va="center",
+        )
 
 
 def shapley_chart(results: Results) -> Figure:

@@ -47,7 +47,7 @@ def length_chart(results: Results) -> Figure:
     tables = [results[f"by_{name}"] for name in ("arc_length", "sentence_length", "projectivity")]
     names = _members(tables[0])
     figure = blank_figure(2.7)
-    grid = figure.subplots(1, 3, sharey=True, width_ratios=[7, 6, 3.4])
+    grid = figure.subplots(1, 3, width_ratios=[7, 6, 3.4])
     for axes, table in zip(grid, tables, strict=True):
         classes = [row["class"] for row in table.rows]
         # The root's arc has no length, so the line leaves a gap after it.
@@ -64,7 +64,7 @@ def length_chart(results: Results) -> Figure:
 
 
 def learning_curves(results: Results) -> Figure:
-    """A panel for each treebank and test set, with a band of one standard deviation."""
+    """A panel for each treebank and test set, with bars of one standard deviation."""
     metric = results.facts["metric"]
     rows = [row for row in results["summary"].rows if row["kind"] != "without"]
     names = list(dict.fromkeys(row["system"] for row in rows))
@@ -84,8 +84,8 @@ def learning_curves(results: Results) -> Figure:
             )
             sizes = [size for size, _, _ in points]
             axes.plot(sizes, [mean for _, mean, _ in points], **marks)
-            band = ([mean + side * sd for _, mean, sd in points] for side in (-1, 1))
-            axes.fill_between(sizes, *band, color=marks["color"], alpha=0.15, linewidth=0)
+            low, high = ([mean + side * sd for _, mean, sd in points] for side in (-1, 1))
+            axes.vlines(sizes, low, high, color=marks["color"], linewidth=0.8)
         ticks = sorted({row["size"] for row in own})
         axes.set_xticks(ticks, [f"{size:,}" for size in ticks])
         axes.set(xlabel="training sentences", ylabel=metric.upper())

@@ -7,11 +7,13 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 
 from toolkit.rendering.figures.style import INK, WIDTH, blank_figure, name_rows, short
 from toolkit.rendering.tables import Results, Row
 
 _LABELS_SHOWN = 20
+_LETTERS_ACROSS = 33
 
 
 def correlation_map(results: Results) -> Figure:
@@ -31,7 +33,7 @@ def correlation_map(results: Results) -> Figure:
         axes.set_title(title)
         _triangle(axes, names, rows, key, scale)
     bar = figure.colorbar(grid[0].collections[0], ax=grid, ticks=[-1, 0, 1], aspect=18, pad=0.02)
-    bar.outline.set_visible(False)  # type: ignore[operator]
+    bar.outline.set_visible(False)
     if bar.solids:
         bar.solids.set(rasterized=False, edgecolor="face")
     return figure
@@ -44,6 +46,7 @@ def _triangle(
     for row in rows:
         y, x = names.index(row["second"]) - 1, names.index(row["first"])
         if row[key] is None:
+            axes.add_patch(Rectangle((x - 0.5, y - 0.5), 1, 1, fc="#e6e6e6", ec="white"))
             axes.text(x, y, "undefined", ha="center", va="center", style="italic", size=7)
         else:
             values[y, x] = row[key]
@@ -83,12 +86,14 @@ def _cells(
     edges = (np.arange(size + 1) - 0.5 for size in (len(across), len(down)))
     axes.pcolormesh(*edges, values, cmap=colormaps[palette], norm=scale, ec="white", lw=0.8)
     name_rows(axes, down)
-    slanted = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
-    axes.set_xticks(range(len(across)), map(short, across), **slanted)  # type: ignore[arg-type]
+    axes.set_xticks(range(len(across)), map(short, across))
+    if len(across) * max(map(len, across)) > _LETTERS_ACROSS:
+        for label in axes.get_xticklabels():
+            label.set(rotation=35, ha="right", rotation_mode="anchor")
     axes.tick_params(axis="x", length=0)
     axes.spines["bottom"].set_visible(False)
 
 
 def _annotate(axes: Axes, x: int, y: int, text: str, darkness: float, size: int) -> None:
-    colour = "white" if darkness > 0.6 else INK
+    colour = "white" if darkness > 0.55 else INK
     axes.text(x, y, text, ha="center", va="center", color=colour, size=size, in_layout=False)

@@ -5,7 +5,8 @@ const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const kinds = kindsOf(data);
 const names = [...(data.gold ? ["gold"] : []), "combined", ...data.members];
-const folded = (text) => text.normalize("NFC").toLowerCase();
+// Search ignores case and marks, since few people type the vowels of Arabic or Hebrew.
+const folded = (text) => text.normalize("NFD").replace(/\p{Mn}/gu, "").toLowerCase();
 const texts = data.sentences.map((sentence) => folded(`${sentence.id}\n${sentence.forms.join(" ")}`));
 let matches = [];
 let current = 0;
@@ -73,7 +74,7 @@ function tally({ marks }) {
 function showTrees({ sentence, focus }) {
   const pane = byId("trees");
   const layout = layOut(sentence, data.labels);
-  byId("name").textContent = sentence.id;
+  byId("name").textContent = `Sentence ${sentence.id}`;
   pane.dir = sentence.rtl ? "rtl" : "ltr";
   pane.replaceChildren();
   sentence.trees.forEach((tree, at) => {
