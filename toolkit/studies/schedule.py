@@ -23,6 +23,8 @@ from treebank import ArcweaveError, Training
 from treebank.record import Record
 from treebank.textfiles import read_text
 
+_LEARNED_GRAMMARS = ("best", "induced")
+
 
 class Scheduled(NamedTuple):
     """A run, and all that decides its result."""
@@ -111,10 +113,11 @@ def _test_set(design: Design, name: str, scoring: Scoring, seen: Iterable[Record
 
 def _texts(design: Design) -> dict[str, str]:
     texts = {}
-    if design.grammar is not None and Path(design.grammar).is_file():
-        from parsers.compression.reading import read_grammar
+    if design.grammar is not None and design.grammar not in _LEARNED_GRAMMARS:
+        from parsers.compression.reading import WRITTEN, read_grammar
 
-        texts["grammar"] = read_grammar(design.grammar).text
+        if design.grammar not in WRITTEN:
+            texts["grammar"] = read_grammar(design.grammar).text
     if design.constraint_file is not None:
         # Checked here, where an error can name the user's own file.
         read_constraints(design.constraint_file, Constraints())
