@@ -1,0 +1,105 @@
+"""Padded batches of sentences of like length, and the input dropout that training applies to them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from torch import Tensor
+
+from parsers.neural import vocabulary as columns
+from parsers.neural.pairs import pair_features
+from parsers.neural.vocabulary import COLUMNS, ROOT, UPOS, Vocabulary
+from treebank import NO_HEAD, Sentence, Tree
+
+# Columns that go missing together, with the chance of that for a whole sentence and for one word.
+_DROPOUT: list[tuple[list[int | slice], float, float]] = [
+    ([columns.FORM], 0.0, 0.3),
+    ([columns.LEMMA], 0.08, 0.25),
+    ([columns.AFFIXES], 0.0, 0.25),
+    ([columns.VECTOR], 0.0, 0.2),
+    ([columns.UPOS, columns.LANDMARK], 0.01, 0.08),
+    ([columns.XPOS], 0.1, 0.2),
+    ([columns.FEATS], 0.06, 0.1),
+]
+# Scoring is quadratic in length, so long sentences fill a batch sooner than their words say.
+_LONG = 100
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Sentences side by side, each with the root at position 0."""
+
+    members: NDArray[np.int64]  # [sentences], their numbers in the corpus
+    lengths: NDArray[np.int64]  # [sentences], without the root
+    words: Tensor  # [sentences, positions, COLUMNS]
+    pairs: Tensor  # [features, sentences, dependent, head]
+    real: Tensor  # [sentences, positions], false for the root and for padding
+    heads: Tensor  # [sentences, positions], NO_HEAD where not annotated
+    labels: Tensor  # [sentences, positions], -1 where not annotated
+
+
+class Corpus:
+    """Encoded sentences, with or without trees, from which batches are cut."""
+
+    def __init__(
+        self,
+        vocabulary: Vocabulary,
+        sentences: Sequence[Sentence],
+        trees: Sequence[Tree] = (),
+        deprels: Sequence[str] = (),
+    ) -> None:
+        self.lengths = np.array([len(sentence) for sentence in sentences], np.int64)
+        self._starts = np.cumsum(self.lengths) - self.lengths
+        # The last two rows serve as every sentence's root and padding.
+        self._words = np.vstack([vocabulary.encode(sentences), np.zeros((2, COLUMNS), np.int32)])
+        self._words[-2, UPOS] = ROOT
+        self._gold = np.full((2, len(self._words)), NO_HEAD, np.int64)
+        if trees:
+            numbers = {deprel: number for number, deprel in enumerate(deprels)}
+            self._gold[0, :-2] = [head for tree in trees for head in tree.heads]
+            self._gold[1, :-2] = [numbers.get(name, -1) for tree in trees for name in tree.deprels]
+
+    def groups(
+        self, words: int, random: np.random.Generator | None = None
+    ) -> Iterator[NDArray[np.int64]]:
+        """Sentences of like length, about `words` words at a time, padding included."""
+        keys = self.lengths * (random.uniform(0.9, 1.1, len(self.lengths)) if random else 1)
+        order = np.argsort(keys, kind="stable")
+        order = order[self.lengths[order] > 0]
+        start = longest = 0
+        for end, length in enumerate(self.lengths[order].tolist()):
+            longest = max(longest, length)
+            if end > start and (end - start + 1) * longest * max(1, longest / _LONG) > words:
+                yield order[start:end]
+                start, longest = end, length
+        yield order[start:]
+
+    def batch(
+        self,
+        members: NDArray[np.int64],
+        device: torch.device,
+        random: np.random.Generator | None = None,
+    ) -> Batch:
+        """The sentences `members`; given `random`, with some of their columns blanked."""
+        lengths = self.lengths[members]
+        positions = np.arange(lengths.max() + 1)
+        real = (positions > 0) & (positions <= lengths[:, None])
+        rows = np.where(real, self._starts[members, None] + positions - 1, -1)
+        rows[:, 0] = -2
+        words = self._words[rows]
+        if random:
+            for group, chance, _ in _DROPOUT:
+                _blank(words, group, real & (random.random((len(members), 1)) < chance))
+        pairs = pair_features(words, lengths)
+        if random:
+            for group, _, chance in _DROPOUT:
+                _blank(words, group, real & (random.random(real.shape) < chance))
+        arrays = words, pairs, real, *self._gold[:, rows]
+        return Batch(members, lengths, *(torch.from_numpy(array).to(device) for array in arrays))
+
+
+def _blank(words: NDArray[np.int32], group: list[int | slice], chosen: NDArray[np.bool_]) -> None:
+    for column in group:
+        words[chosen, column] = 0

@@ -1,0 +1,98 @@
+"""From rows of word numbers to vectors: summed embeddings, and a BiLSTM over them."""
+
+import torch
+from torch import Tensor, nn
+from torch.nn.functional import embedding_bag
+
+from parsers.neural import vocabulary as columns
+from parsers.neural.batches import Batch
+from parsers.neural.vectors import VECTOR_SIZE
+from parsers.neural.vocabulary import ROOT, Vocabulary
+
+_LEXICAL_SIZE, _TAG_SIZE = 80, 80
+_TAG_COLUMNS = [columns.SHAPE, columns.UPOS, *range(columns.XPOS, columns.COLUMNS)]
+
+
+class Dropout(nn.Module):
+    """Ordinary dropout. On a CPU, uniform numbers are drawn much faster than Bernoulli ones."""
+
+    def __init__(self, chance: float) -> None:
+        super().__init__()
+        self.kept = 1 - chance
+
+    def forward(self, values: Tensor) -> Tensor:
+        if not self.training:
+            return values
+        return values * torch.rand_like(values).lt_(self.kept).div_(self.kept)
+
+
+class Embeddings(nn.Module):
+    """The sum of a word's lexical items beside the sum of its tags and features."""
+
+    size = _LEXICAL_SIZE + _TAG_SIZE
+    vectors: Tensor
+
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        super().__init__()
+        self.lexical = nn.Parameter(0.1 * torch.randn(len(vocabulary.lexical) + 1, _LEXICAL_SIZE))
+        self.tags = nn.Parameter(0.3 * torch.randn(len(vocabulary.tags) + ROOT + 1, _TAG_SIZE))
+        self.register_buffer("vectors", torch.zeros(len(vocabulary.vectors) + 1, VECTOR_SIZE))
+        self.adapter = nn.Linear(VECTOR_SIZE, _LEXICAL_SIZE, bias=False)
+
+    def forward(self, words: Tensor) -> Tensor:
+        """`[sentences, positions, size]`."""
+        rows = words.flatten(0, 1)
+        lexical = _summed(self.lexical, rows[:, columns.LEXICAL])
+        if len(self.vectors) > 1:
+            lexical = lexical + self.adapter(self.vectors[rows[:, columns.VECTOR]])
+        both = torch.cat([lexical, _summed(self.tags, rows[:, _TAG_COLUMNS])], 1)
+        return both.unflatten(0, words.shape[:2])
+
+
+def _summed(table: Tensor, items: Tensor) -> Tensor:
+    """Each row's sum over its items other than 0. Leaving those out beats `padding_idx` in speed."""
+    present = items > 0
+    counts = present.sum(1)
+    return embedding_bag(items[present].long(), table, counts.cumsum(0) - counts, mode="sum")
+
+
+class Encoder(nn.Module):
+    """Embeddings under a residual BiLSTM. With no layers, each word is seen alone."""
+
+    def __init__(self, vocabulary: Vocabulary, layers: int, hidden: int, dropout: float) -> None:
+        super().__init__()
+        self.embeddings = Embeddings(vocabulary)
+        sizes = [Embeddings.size] + [2 * hidden] * layers
+        self.size = sizes[-1]
+        self.rightward = nn.ModuleList(_lstm(size, hidden) for size in sizes[:-1])
+        self.leftward = nn.ModuleList(_lstm(size, hidden) for size in sizes[:-1])
+        self.norms = nn.ModuleList(nn.LayerNorm(size) for size in sizes[1:])
+        self.input_dropout, self.dropout = Dropout(dropout / 2), Dropout(dropout)
+
+    def forward(self, batch: Batch) -> Tensor:
+        """`[sentences, positions, size]`."""
+        states: Tensor = self.input_dropout(self.embeddings(batch.words))
+        # Packed sequences miss the fast LSTM kernels. Mirroring each sentence within its own
+        # length keeps the padding last in both directions, where it can do no harm.
+        sentences, size = batch.real.shape
+        positions = torch.arange(size, device=states.device)
+        lengths = batch.real.sum(1, keepdim=True)
+        mirror = torch.where(positions <= lengths, lengths - positions, positions)
+        mirror = (mirror.T * sentences + torch.arange(sentences, device=states.device)).flatten()
+
+        def mirrored(values: Tensor) -> Tensor:
+            return values.flatten(0, 1).index_select(0, mirror).view_as(values)
+
+        states = states.transpose(0, 1).contiguous()
+        below = None
+        for rightward, leftward, norm in zip(
+            self.rightward, self.leftward, self.norms, strict=True
+        ):
+            read = torch.cat([rightward(states)[0], mirrored(leftward(mirrored(states))[0])], 2)
+            below = read if below is None else read + below
+            states = self.dropout(norm(below))
+        return states.transpose(0, 1).contiguous()
+
+
+def _lstm(size: int, hidden: int) -> nn.LSTM:
+    return nn.LSTM(size, hidden)  # type: ignore[no-untyped-call]

@@ -1,0 +1,157 @@
+"""The transition backend: training, storing and parsing."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
+from functools import cached_property, partial
+from itertools import product
+from pathlib import Path
+from typing import Self, get_args
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from torch import Tensor
+
+from parsers.neural.batches import Batch
+from parsers.neural.kbest import LabelModel, best_arcs, in_order
+from parsers.neural.network import Inventory, description
+from parsers.neural.training import optimise, sample, seeded
+from parsers.transition.agenda import advice, agenda_search
+from parsers.transition.beam import Scoring, beam_search
+from parsers.transition.bonuses import RuleScorer, RuleWeights, no_bonuses
+from parsers.transition.lessons import lessons
+from parsers.transition.network import TransitionNetwork
+from parsers.transition.patterns import PatternLabeller
+from parsers.transition.rulebook import Rulebook
+from parsers.transition.rules import tags_of
+from parsers.transition.settings import SWITCHES, TransitionSettings, Variant
+from treebank import Example, KBestArcs, Sentence, Training
+from treebank.settings import with_options
+
+# The weights that are tried for each kind of rule, and the words of dev that they are tried on.
+_WEIGHTS, _TUNING_WORDS = (0.0, 0.25, 0.5, 1.0, 2.0), 5000
+Tags = Sequence[Sequence[str]]
+
+
+class TransitionParser:
+    """Builds an unlabelled tree by transitions, and then labels it."""
+
+    def __init__(
+        self,
+        network: TransitionNetwork,
+        settings: TransitionSettings,
+        rulebook: Rulebook,
+        rule_weights: Mapping[str, RuleWeights],
+    ) -> None:
+        self.network, self.settings = network, settings
+        self.rulebook, self.rule_weights = rulebook, rule_weights
+
+    @classmethod
+    def fit(
+        cls,
+        train: Sequence[Example],
+        dev: Sequence[Example],
+        training: Training,
+        options: Mapping[str, str],
+    ) -> Self:
+        """Learn from `train`. `dev` serves for early stopping and for the rules' weights."""
+        settings = with_options(TransitionSettings(), options)
+        with seeded(training):
+            inventory = Inventory.learn(train, training.vectors)
+            reach, decisions, rulebook = lessons(train, settings, inventory.scheme.single_root)
+            network = TransitionNetwork(inventory, settings, reach)
+            plain = replace(settings, variant="dd", search="beam", labeller="neural")
+            pupil = cls(network, plain, rulebook, {"dd": RuleWeights()})
+            loss = partial(network.loss, decisions)
+            optimise(pupil, network, loss, train, dev, training, settings.epochs)
+        return cls(network, settings, rulebook, pupil.fitted_weights(dev))
+
+    def fitted_weights(self, dev: Sequence[Example]) -> dict[str, RuleWeights]:
+        """For each variant, the rule weights that give most right heads; the lowest in a tie."""
+        dev = sample(dev, _TUNING_WORDS)
+        sentences = [example.sentence for example in dev]
+        right = Counter({RuleWeights(*pair): 0 for pair in product(_WEIGHTS, _WEIGHTS)})
+        with torch.inference_mode():
+            for batch in self.network.batches(sentences):
+                scoring = self.network.scoring(self.network.encoder(batch), batch)
+                tags = [tags_of(sentences[member]) for member in batch.members]
+                gold = np.concatenate([dev[member].tree.heads for member in batch.members])
+                for weights in right:
+                    heads, _ = self._search(scoring, batch, tags, weights)
+                    right[weights] += int((heads == gold).sum())
+        ranked = sorted(right, key=lambda weights: (-right[weights], sum(weights)))
+        return {
+            "dd": RuleWeights(),
+            "cdd": next(weights for weights in ranked if not weights.subtrees),
+            "sdd": next(weights for weights in ranked if not weights.relations),
+            "s-cd": ranked[0],
+        }
+
+    def save(self, folder: Path) -> None:
+        """Write into an existing, empty folder."""
+        extras = {"reach": self.network.oracle.reach, "rule_weights": self.rule_weights}
+        self.network.save(folder, {"settings": asdict(self.settings), **extras})
+        self.rulebook.save(folder)
+
+    @classmethod
+    def load(cls, folder: Path, options: Mapping[str, str]) -> Self:
+        """Read what `save` wrote. `options` may change the variant, search, beam and labeller."""
+        with description(folder) as (inventory, extras):
+            settings = TransitionSettings(**extras["settings"])
+            network = TransitionNetwork(inventory, settings, extras["reach"])
+            stored = extras["rule_weights"]
+            weights = {name: RuleWeights(*map(float, stored[name])) for name in get_args(Variant)}
+        network.restore(folder)
+        settings = with_options(settings, options, SWITCHES)
+        return cls(network, settings, Rulebook.load(folder), weights)
+
+    def parse(self, sentences: Sequence[Sentence]) -> list[KBestArcs]:
+        """Each word's likeliest heads and labels, the first of which form a tree."""
+        with torch.inference_mode():
+            parts = (self._parse(batch, sentences) for batch in self.network.batches(sentences))
+            return in_order(parts, sentences)
+
+    def _parse(self, batch: Batch, sentences: Sequence[Sentence]) -> dict[int, KBestArcs]:
+        network = self.network
+        states = network.encoder(batch)
+        tags = [tags_of(sentences[member]) for member in batch.members]
+        weights = self.rule_weights[self.settings.variant]
+        found = self._search(network.scoring(states, batch), batch, tags, weights)
+        heads, marginals = (torch.from_numpy(array).to(states.device) for array in found)
+        labels: LabelModel = partial(network.labeller.probabilities, states, batch)
+        if self.settings.labeller == "patterns":
+            labels = partial(self._pattern_labels, tags)
+        return best_arcs(batch, heads, marginals, labels, network.deprels)
+
+    def _search(
+        self, scoring: Scoring, batch: Batch, tags: Tags, weights: RuleWeights
+    ) -> tuple[NDArray[np.int64], NDArray[np.float32]]:
+        """`[words]` heads and `[sentences, dependent, head]` probabilities."""
+        real = batch.real.cpu().numpy()
+        if self.settings.search == "beam":
+            bonuses = (
+                self._rules.bonuses(weights, tags) if any(weights) else no_bonuses(*real.shape)
+            )
+            heads, marginals = beam_search(scoring, bonuses, batch.lengths, self.settings.beam)
+            return heads[real], marginals
+        heads, marginals = np.zeros(real.shape, np.int64), np.zeros_like(scoring.arcs)
+        for row, tagged in enumerate(tags):
+            size = len(tagged)
+            bonus = partial(self._rules.bonus, weights, tagged) if any(weights) else None
+            found = agenda_search(size - 1, partial(advice, scoring, row), bonus)
+            heads[row, :size], marginals[row, :size, :size] = found
+        return heads[real], marginals
+
+    def _pattern_labels(self, tags: Tags, rows: Tensor, words: Tensor, heads: Tensor) -> Tensor:
+        arcs = zip(rows.tolist(), words.tolist(), heads.tolist(), strict=True)
+        found = [self._patterns.probabilities(tags[row], head, word) for row, word, head in arcs]
+        return torch.from_numpy(np.stack(found))
+
+    @cached_property
+    def _rules(self) -> RuleScorer:
+        return RuleScorer(self.rulebook.rules)
+
+    @cached_property
+    def _patterns(self) -> PatternLabeller:
+        return PatternLabeller(self.rulebook.patterns, self.network.scheme)
