@@ -20,7 +20,7 @@ _MEGABYTE = 1 << 20
 _MOST_BYTES = 4096 * _MEGABYTE
 _TIMEOUT_SECONDS = 60
 # Only plain names from the top folder are taken, so no path in an archive can lead anywhere else.
-_WANTED = re.compile(r"[^/]+/(\w[\w-]*\.conllu|(?:LICEN[CS]E|README)(?:\.\w+)?)", re.ASCII)
+_WANTED = re.compile(r"\w[^/]*/(\w[\w-]*\.conllu|(?:LICEN[CS]E|README)(?:\.\w+)?)", re.ASCII)
 _TRAINING_PART = re.compile(r"(.+-ud-train)-.+\.conllu")
 
 

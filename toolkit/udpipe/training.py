@@ -11,6 +11,7 @@ from unicodedata import normalize
 from treebank.errors import ArcweaveError, UsageError
 from treebank.progress import progress
 from treebank.record import HEAD, ID, MISC, Record
+from treebank.sentence import BLANK
 
 _TRAINER = Path(__file__).with_name("trainer.py")
 # A third as many feature templates as UDPipe's own, which makes training several times as fast.
@@ -39,6 +40,8 @@ class TaggerSettings:
 
 def train_model(train: Sequence[Record], dev: Sequence[Record], settings: TaggerSettings) -> bytes:
     """The content of a UDPipe model file. `dev` chooses the best epoch and iteration."""
+    if all(tag == BLANK for record in train for tag in record.sentence.upos):
+        raise ArcweaveError("a tagger cannot be trained: the treebank has no UPOS tags")
     # Without SpaceAfter a network would learn that punctuation always stands apart.
     spacing = any("SpaceAfter=No" in row[MISC] for record in train for row in record.rows)
     epochs = settings.epochs if spacing else 0
@@ -58,7 +61,7 @@ def train_model(train: Sequence[Record], dev: Sequence[Record], settings: Tagger
 def _for_training(record: Record) -> str:
     """A sentence with its paragraph mark, and no tree or empty node for UDPipe to object to."""
     starts = any(line.startswith(("# newpar", "# newdoc")) for line in record.comments)
-    rows = ([*row[:HEAD], "_", "_", "_", row[MISC]] for row in record.rows if "." not in row[ID])
+    rows = ([*row[:HEAD], *[BLANK] * 3, row[MISC]] for row in record.rows if "." not in row[ID])
     return normalize("NFC", "\n".join([*["# newpar"] * starts, *map("\t".join, rows), "\n"]))
 
 
