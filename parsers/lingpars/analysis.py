@@ -6,14 +6,16 @@ from dataclasses import dataclass
 from parsers.lingpars.attachment import attach, ban_roots
 from parsers.lingpars.barriers import Barriers
 from parsers.lingpars.candidates import Candidates
-from parsers.lingpars.contexts import Contexts, Inventory
+from parsers.lingpars.contexts import Contexts
+from parsers.lingpars.inventory import Inventory
 from parsers.lingpars.lexicon import Ints, Text
 from parsers.lingpars.matrix import Matrix
 from parsers.lingpars.settings import Settings
 from parsers.lingpars.surroundings import Surroundings
+from parsers.lingpars.templates import ROUNDS
 
 # A candidate is dropped once it is worth less than this share of its word's best.
-_SHARE = 0.002
+_SHARE = 0.005
 
 Weigh = Callable[[str, Contexts], Candidates]
 
@@ -50,7 +52,7 @@ class Analyser:
         arcs = weigh("lemmas", Contexts(self.inventory, text, around, arcs))
         if self.settings.second_pass:
             punctuation = lexicon.is_punctuation(text)
-            for name in ("family", "review"):
+            for name in ROUNDS:
                 arcs = arcs.pruned(_SHARE)
                 around = plain.with_tree(text, habits, punctuation, arcs, self.attach(text, arcs))
                 arcs = weigh(name, Contexts(self.inventory, text, around, arcs))

@@ -8,7 +8,10 @@ from parsers.lingpars.lexicon import ROOT, Flags, Floats, Ints, Text
 from parsers.lingpars.settings import Settings
 from treebank.compiled import kernel
 
-_PROMOTION, _DEMOTION = 1.1, 0.7
+_PROMOTION, _DEMOTION = 1.1, 0.85
+# A head worth less is a worse way out than a crossing, and so waits for the relaxed run.
+_PLAUSIBLE = 0.15
+_SAFE = 0.9
 
 
 def attach(
@@ -39,7 +42,7 @@ def attach(
 
 def ban_roots(text: Text, arcs: Candidates, verbs: Flags, subordinators: Flags) -> Candidates:
     """No root for a verb that has a safe subordinator. The flags are `[places]`."""
-    safe = (arcs.values >= 0.9) & subordinators[arcs.words] & (arcs.heads > arcs.words)
+    safe = (arcs.values >= _SAFE) & subordinators[arcs.words] & (arcs.heads > arcs.words)
     subordinate = np.zeros(len(text), np.bool_)
     subordinate[arcs.heads[safe]] = True
     banned = (subordinate & verbs)[arcs.words] & (text.columns["tag"][arcs.heads] == ROOT)
@@ -73,8 +76,12 @@ def _attach_sentences(
                 scale = 1.0 if last else urgency[place]
                 _value_heads(values, heads, weights, bounds[place], bounds[place + 1], scale)
             _sort(queue, values)
+            plausible = len(queue)
+            while plausible and values[queue[plausible - 1]] < _PLAUSIBLE:
+                plausible -= 1
             for sweep in range(2 if last else 1):
-                _sweep(chosen, links, queue, words, heads, capacities, exempt, root, sweep == 1)
+                tried = queue[: len(queue) if sweep else plausible]
+                _sweep(chosen, links, tried, words, heads, capacities, exempt, root, sweep == 1)
             settled = True
             for word in range(root + 1, stop):
                 own = chosen[word]

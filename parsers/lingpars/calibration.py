@@ -22,12 +22,13 @@ class Calibration:
 
     @classmethod
     def learn(cls, text: Text, arcs: Candidates, parsed: Trees, gold: Trees) -> Self:
-        """Fit two rising, piecewise linear curves to held-out values."""
+        """Fit two rising, piecewise linear curves to `arcs`, the held-out values of some words."""
         from scipy.optimize import isotonic_regression
 
         heads, functions, values = _ranked(text, arcs, parsed)
         gold_heads, gold_functions = (column[text.words, None] for column in gold)
-        known = (heads > 0) & (gold_heads > 0) & (gold_functions > 0)
+        judged = (gold_heads > 0) & (gold_functions > 0) & np.isin(text.words, arcs.words)[:, None]
+        known = judged & (heads > 0)
         errors = ((heads == gold_heads) & (functions == gold_functions)) - values
         own = np.arange(K) == 0
         curves = []

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from parsers.lingpars.analysis import Analyser
 from parsers.lingpars.barriers import Barriers
 from parsers.lingpars.calibration import Calibration
-from parsers.lingpars.contexts import Inventory
 from parsers.lingpars.habits import Habits
+from parsers.lingpars.inventory import Inventory
 from parsers.lingpars.lexicon import Lexicon
 from parsers.lingpars.matrix import Matrix
 from parsers.lingpars.model import Model

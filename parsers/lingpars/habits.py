@@ -6,12 +6,13 @@ from typing import Self
 import numpy as np
 
 from parsers.lingpars.lexicon import RARE, ROOT, Flags, Floats, Ints, Lexicon, Text, Trees
-from treebank.labels import UD_GROUPS
+from treebank.labels import UD_GROUPS, universal
 
 UNLIMITED = 1 << 30
 _UNIQUE_EVIDENCE, _UNIQUE_SLIPS = 30, 0.01
 _FULL_EVIDENCE = 200
 _EXEMPT_SHARE = 0.05
+_UD_MARKERS = {"case", "cc", "mark"}
 
 
 @dataclass(frozen=True)
@@ -35,13 +36,18 @@ class Habits:
     capacities: Ints
     exempt: Flags
 
+    @property
+    def phrasal(self) -> Flags:
+        """The functions whose words mostly head a phrase."""
+        return self.heights > 0.7
+
     @classmethod
     def learn(cls, lexicon: Lexicon, text: Text, gold: Trees) -> Self:
         """Read the habits off the gold trees."""
-        words = np.flatnonzero(gold.heads)
+        words = np.flatnonzero(gold.heads * gold.functions)
         heads, functions = gold.heads[words], gold.functions[words]
         tags, size = text.columns["tag"], lexicon.size("function")
-        daughters = np.bincount(heads, minlength=len(text))
+        daughters = np.bincount(gold.heads[gold.heads > 0], minlength=len(text))
         punctuation = lexicon.is_punctuation(text)[words]
 
         def mean(values: Flags | Ints) -> Floats:
@@ -57,6 +63,10 @@ class Habits:
             & (mean(daughters[words] == 0) > 0.85)
             & (mean(text.columns["cue"][words] >= lexicon.size("tag")) > 0.6)
         )
+        # A treebank with UD's labels says outright what the shapes only suggest.
+        named = np.array([universal(name) in _UD_MARKERS for name in lexicon.names["function"]])
+        if named.sum() > 1:
+            markers = named
         sides = (mean(heads > words) > 0.6).astype(np.int64) - (mean(heads < words) > 0.6)
 
         frequency = np.bincount(tags[words], minlength=lexicon.size("tag"))

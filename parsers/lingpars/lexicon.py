@@ -10,7 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parsers.lingpars.settings import Settings
-from parsers.lingpars.tags import Description, Token, describe, learn_structure_words, tokens
+from parsers.lingpars.tags import (
+    PUNCTUATION,
+    Description,
+    Token,
+    describe,
+    learn_structure_words,
+    tokens,
+)
 from treebank import Example, Sentence, Tree
 from treebank.labels import LabelScheme
 from treebank.sentence import BLANK
@@ -101,6 +108,11 @@ class Lexicon:
         root, word = functions.index(scheme.root, 1), functions.index(commonest, 1)
         return cls(names | {"function": functions}, structure_words, root, word, scheme.single_root)
 
+    @property
+    def deprels(self) -> tuple[str, ...]:
+        """The names of the functions from number 1 on."""
+        return tuple(self.names["function"][1:])
+
     def size(self, field: str) -> int:
         """How many values a field has."""
         return len(self.names[field])
@@ -144,7 +156,7 @@ class Lexicon:
 
     def is_punctuation(self, text: Text) -> Flags:
         """For each place, whether it holds punctuation."""
-        return np.equal(text.columns["shape"], self._numbers["shape"].get("punctuation", -1))
+        return np.equal(text.columns["shape"], self._numbers["shape"].get(PUNCTUATION, -1))
 
     def is_structure_word(self, text: Text) -> Flags:
         """For each place, whether it holds a structure word."""

@@ -74,7 +74,7 @@ class Matrix:
 
     @cached_property
     def rates(self) -> Floats:
-        """Arcs over chances, backing off to the side alone, and then to any head at that distance."""
+        """Arcs over chances, backing off to distance times liking for that tag on that side."""
 
         def pooled(counts: Ints) -> Ints:
             sides = np.add.reduceat(counts, [0, 1, 1 + len(_SPANS)], axis=2)
@@ -106,8 +106,6 @@ class Matrix:
             functions.values,
             root_function,
             _CLASSES,
-            _MOST_ARCS,
-            _ARC_SHARE,
         )
         return Candidates(words, heads, labels, values).valued(values)
 
@@ -154,9 +152,8 @@ def _fill(
     values: Floats,
     root_function: int,
     classes: Ints,
-    most: int,
-    share: float,
 ) -> tuple[Ints, Ints, Ints, Floats]:
+    most, share = _MOST_ARCS, _ARC_SHARE
     found, worth = np.empty((3, len(coarse) * most), np.int64), np.empty(len(coarse) * most)
     room = (2 * WINDOW + 1) * rates.shape[0]
     cells, row = np.empty((2, room), np.int64), np.empty(room)
@@ -175,13 +172,14 @@ def _fill(
                 tag, distance = coarse[head], classes[head - word + WINDOW] if step else 0
                 for at in range(bounds[word], bounds[word + 1]):
                     value = values[at] * rates[functions[at], tag, distance, passed[tag]]
-                    cells[0, size], cells[1, size], row[size] = head, functions[at], value
-                    size += value > max(share * top, 1e-8)
-                    top = max(top, value)
+                    if value > max(share * top, 1e-8):
+                        cells[0, size], cells[1, size], row[size] = head, functions[at], value
+                        size, top = size + 1, max(top, value)
                 if step == 0:
                     break
                 passed[tag] = min(passed[tag] + 1, NEARER - 1)
                 head += step
+        # Raise the bar until few enough candidates pass it.
         least, count = share * top / 1.3, room
         while count > most and least < top:
             least, count = min(least * 1.3, top), 0

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from parsers.lingpars.candidates import Candidates
 from parsers.lingpars.lexicon import Flags, Floats
 
-PENALTY = 20.0
+PENALTY = 100.0
 _STEPS = 8
 
 

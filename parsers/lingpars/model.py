@@ -10,13 +10,14 @@ from parsers.lingpars.analysis import Analyser
 from parsers.lingpars.barriers import Barriers
 from parsers.lingpars.calibration import Calibration
 from parsers.lingpars.candidates import Candidates
-from parsers.lingpars.contexts import Contexts, Inventory
+from parsers.lingpars.contexts import Contexts
 from parsers.lingpars.fallback import complete
 from parsers.lingpars.habits import Habits
+from parsers.lingpars.inventory import Inventory
 from parsers.lingpars.lexicon import Lexicon, Text, Trees
 from parsers.lingpars.matrix import Matrix
 from parsers.lingpars.ngrams import Ngrams
-from parsers.lingpars.passes import Pass
+from parsers.lingpars.passes import Pass, held_out
 from parsers.lingpars.raising import Raising
 from parsers.lingpars.sequences import Sequences
 from parsers.lingpars.settings import Settings
@@ -36,7 +37,7 @@ class Model:
 
     @classmethod
     def learn(cls, train: Sequence[Example], settings: Settings) -> Self:
-        """Count each pass on what the earlier ones make of the training text, fold by fold."""
+        """Count each pass on what the earlier ones make of the training text."""
         lexicon = Lexicon.learn(train, settings)
         text = lexicon.encode([example.sentence for example in train], settings)
         gold = lexicon.encode_trees(text, [example.tree for example in train])
@@ -50,17 +51,18 @@ class Model:
         passes = {}
 
         def learn_pass(name: str, contexts: Contexts) -> Candidates:
-            passes[name], held_out = Pass.learn(templates(name, settings), contexts, gold)
-            return held_out
+            passes[name], weighed = Pass.learn(templates(name, settings), contexts, gold)
+            return weighed
 
         arcs = analyser.arcs(text, analyser.functions(text, learn_pass), learn_pass)
         parsed = _attached(analyser, text, arcs)
+        late = arcs.only(held_out(text, arcs))
         return cls(
             analyser,
             passes,
             Raising.learn(text, gold, habits),
-            Sequences.learn(text, gold, lexicon.is_punctuation(text), arcs, parsed),
-            Calibration.learn(text, arcs, parsed, gold),
+            Sequences.learn(text, gold, lexicon.is_punctuation(text), late, parsed),
+            Calibration.learn(text, late, parsed, gold),
         )
 
     def weigh(self, name: str, contexts: Contexts) -> Candidates:

@@ -37,8 +37,7 @@ class LingPars:
         lexicon = analyser.inventory.lexicon
         text = lexicon.encode(sentences, analyser.settings)
         arcs = analyser.arcs(text, analyser.functions(text, model.weigh), model.weigh)
-        deprels = tuple(lexicon.names["function"][1:])
-        return model.calibration.k_best(text, arcs, model.trees(text, arcs), deprels)
+        return model.calibration.k_best(text, arcs, model.trees(text, arcs), lexicon.deprels)
 
     def save(self, folder: Path) -> None:
         """Write into an existing, empty folder."""

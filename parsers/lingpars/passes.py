@@ -1,20 +1,26 @@
 """A pass: tables that weigh every candidate at once, and the weights that mix them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from parsers.lingpars.candidates import Candidates
 from parsers.lingpars.contexts import Contexts
-from parsers.lingpars.lexicon import Floats, Trees
+from parsers.lingpars.lexicon import Flags, Text, Trees
 from parsers.lingpars.mixing import fit_weights
 from parsers.lingpars.tables import Table
 
-_FOLDS = 20
-# Enough for a few dozen weights; more would only cost time.
+_BLOCKS = 100
+_WARM_UP = 0.4
+# Enough for two dozen weights; more would only cost time.
 _FITTING_CANDIDATES = 200_000
+
+
+def held_out(text: Text, candidates: Candidates) -> Flags:
+    """The candidates far enough into the training text to be weighed as new text will be."""
+    return candidates.words >= text.roots[int(_WARM_UP * len(text.roots))]
 
 
 @dataclass(frozen=True)
@@ -29,47 +35,37 @@ class Pass:
     def learn(
         cls, templates: Sequence[str], contexts: Contexts, gold: Trees
     ) -> tuple[Self, Candidates]:
-        """Count and mix. Also returns the candidates, each weighed without its own fold's counts.
+        """Count and mix. Also returns the candidates, each weighed by the text before it alone.
 
-        Folds are stretches of the text, so that a document does not vouch for itself.
+        Leaving only a word's own block out would not do: its arcs shape what is expected in the
+        other blocks, and so would come back to it, with the wrong sign, in the next pass.
         """
-        candidates = contexts.candidates
+        text, candidates = contexts.text, contexts.candidates
         right = candidates.right(gold)
         # A word whose right reading is unknown, or no longer among its candidates, teaches nothing.
-        teaches = np.logical_or.reduceat(right, candidates.starts)
-        counted = Candidates(
-            candidates.words,
-            candidates.heads,
-            candidates.functions,
-            candidates.values * np.repeat(teaches, candidates.counts),
-        )
-        roots = contexts.text.roots
-        cuts = roots[np.arange(_FOLDS) * len(roots) // _FOLDS]
-        folds = np.append(np.searchsorted(candidates.words, cuts), len(candidates))
+        teaches = np.repeat(np.logical_or.reduceat(right, candidates.starts), candidates.counts)
+        counted = replace(candidates, values=candidates.values * teaches)
+        cuts = text.roots[np.arange(_BLOCKS) * len(text.roots) // _BLOCKS]
+        blocks = np.append(np.searchsorted(candidates.words, cuts), len(candidates))
 
         evidence = np.empty((1 + len(templates), len(candidates)), np.float32)
         evidence[0] = np.log(candidates.values)
-        tables = []
+        tables = {}
         for row, template in enumerate(templates, 1):
-            table, evidence[row] = Table.count(contexts.keys(template), counted, right, folds)
-            tables.append(table)
+            keys = contexts.keys(template)
+            tables[template], evidence[row] = Table.count(keys, counted, right, blocks)
 
-        stride = 1 + len(candidates) // _FITTING_CANDIDATES
-        sampled = teaches & (candidates.counts > 1) & (np.arange(len(teaches)) % stride == 0)
-        sample = np.flatnonzero(np.repeat(sampled, candidates.counts))
-        weights = np.array([1.0, *[1 / (2 + len(templates))] * len(templates)])
+        weights = np.array([1.0, *[2 / (2 + len(templates))] * len(templates)])
+        usable = teaches & held_out(text, candidates)
+        stride = 1 + np.count_nonzero(usable) // _FITTING_CANDIDATES
+        sample = np.flatnonzero(usable & (candidates.words % stride == 0))
         if len(sample):
-            chosen = evidence.take(sample, axis=1)
-            weights = fit_weights(chosen, candidates.only(sample), right[sample], weights)
-        weights = weights.round(3)
-        used = [row for row in range(len(templates)) if weights[row + 1] > 0]
-        learned = cls(
-            float(weights[0]),
-            {templates[row]: float(weights[row + 1]) for row in used},
-            {templates[row]: tables[row] for row in used},
-        )
-        scores: Floats = (weights.astype(np.float32) @ evidence).astype(np.float64)
-        return learned, candidates.scored(scores)
+            sampled = evidence.take(sample, axis=1), candidates.only(sample), right[sample]
+            weights = fit_weights(*sampled, prior=weights).round(3)
+        trust, *rest = weights.tolist()
+        used = {template: weight for template, weight in zip(tables, rest, strict=True) if weight}
+        scores = (weights.astype(np.float32) @ evidence).astype(np.float64)
+        return cls(trust, used, {key: tables[key] for key in used}), candidates.scored(scores)
 
     def weigh(self, contexts: Contexts) -> Candidates:
         """The candidates of `contexts` with their new values."""

@@ -76,7 +76,7 @@ def _best(readings: list[Reading], counts: dict[Sequence, int], weight: float) -
 def _readings(
     text: Text, trees: Trees, punctuation: Flags, arcs: Candidates
 ) -> Iterator[tuple[int, list[Reading]]]:
-    """Each head with doubtful daughters, and the ways to label them: labels, sequence, log value."""
+    """Each head with doubtful daughters, and their readings: labels, sequence and log value."""
     same_head = arcs.heads == trees.heads[arcs.words]
     taken = same_head & (arcs.functions == trees.functions[arcs.words])
     own = np.bincount(arcs.words[taken], arcs.values[taken], len(text))[arcs.words]

@@ -7,7 +7,7 @@ import numpy as np
 
 from parsers.lingpars.candidates import Candidates
 from parsers.lingpars.habits import Habits
-from parsers.lingpars.lexicon import ROOT, Flags, Floats, Ints, Text
+from parsers.lingpars.lexicon import ROOT, Flags, Ints, Text
 from treebank.compiled import kernel
 
 _MARKER_REACH = 7
@@ -43,7 +43,7 @@ class Surroundings:
                 marker[walkers[arrived]] = walkers[arrived] + step * reach
                 walkers = walkers[~arrived]
         links = {"marker": marker}
-        links["prev_phrase"], links["next_phrase"] = _nearest(text, habits.heights[functions] > 0.7)
+        links["prev_phrase"], links["next_phrase"] = _nearest(text, habits.phrasal[functions])
         return type(self)(self.columns | {"function": functions}, self.links | links)
 
     def with_tree(
@@ -64,7 +64,7 @@ class Surroundings:
         solid = words[~punctuation[words]]
         left, right = solid[solid < mothers[solid]], solid[solid > mothers[solid]]
         markers = words[habits.markers[functions[words]]]
-        bare = np.setdiff1d(left, markers, assume_unique=True)
+        bare = left[~habits.markers[functions[left]]]
         stops = words[punctuation[words]]
         distance = abs(mothers - places)
         for name, daughters, preference in (
@@ -92,7 +92,7 @@ def _nearest(text: Text, wanted: Flags) -> tuple[Ints, Ints]:
     return left * (is_word & is_word[left]), right * (is_word & is_word[right])
 
 
-def _pick(mothers: Ints, daughters: Ints, preference: Ints | Floats) -> Ints:
+def _pick(mothers: Ints, daughters: Ints, preference: Ints) -> Ints:
     """For each place, the most preferred of its daughters among `daughters`."""
     size = len(mothers)
     best = np.zeros(size, np.int64)

@@ -12,6 +12,9 @@ from treebank.sentence import BLANK, features
 
 Token = tuple[str, str, str, str, str]
 
+PUNCTUATION = "punctuation"
+AGREEING = ("case", "gender", "number", "person")
+
 # CoNLL-X treebanks name their features freely, or give the bare value.
 _ENRICHING = {"case", "cas", "mood", "mod", "verbform", "prontype", "subpos"}
 _BARE = {
@@ -48,15 +51,16 @@ def tokens(sentence: Sentence) -> Iterator[Token]:
 def describe(token: Token, settings: Settings, structure_words: Collection[str]) -> Description:
     """Describe a word as in the opening of the paper's section 3.
 
-    >>> describe(("Whom", "_", "PRON", "WP", "Case=Acc|PronType=Rel"), Settings(), {"whom/PRON"})[:4]
-    ('PRON', 'PRON:Acc:Rel-S', 'whom/PRON', 'whom/PRON')
+    >>> whom = describe(("Whom", "_", "PRON", "WP", "Case=Acc|PronType=Rel"), Settings(), {"whom"})
+    >>> whom.tag, whom.lemma
+    ('PRON:Acc:Rel-S', 'whom/PRON')
     """
     form, _, _, xpos, feats = token
     coarse, lemma = _coarse_and_lemma(token)
     enrichment, inflection = _inflection(feats)
     tag = coarse + enrichment if settings.enriched_tags else coarse
-    shape = _shape(form)
-    if shape == "punctuation" and settings.fine_punctuation:
+    shape = PUNCTUATION if _is_punctuation(form) else "word"
+    if shape == PUNCTUATION and settings.fine_punctuation:
         tag += ":" + form[0]
     elif lemma in structure_words or lemma.rpartition("/")[0] in structure_words:
         tag += "-S"
@@ -78,7 +82,7 @@ def learn_structure_words(train: Sequence[Example]) -> list[str]:
         for word, ((coarse, lemma), head) in enumerate(zip(described, tree.heads, strict=True), 1):
             words[lemma] += head >= 0
             roots[coarse] += head == 0
-            if head > word and _shape(sentence.forms[word - 1]) != "punctuation":
+            if head > word and not _is_punctuation(sentence.forms[word - 1]):
                 arcs[lemma, described[head - 1][0], tree.heads[head - 1] == 0] += 1
     verb = max(roots, key=roots.__getitem__, default="")
     return sorted(
@@ -104,13 +108,10 @@ def _inflection(feats: str) -> tuple[str, tuple[str, ...]]:
         for name, value in sorted(values.items())
         if name in (_ENRICHING if value else _BARE)
     )
-    agreeing = ("case", "gender", "number", "person")
-    return enrichment, tuple(values.get(name) or values.get(name[:3], BLANK) for name in agreeing)
+    return enrichment, tuple(values.get(name) or values.get(name[:3], BLANK) for name in AGREEING)
 
 
-def _shape(form: str) -> str:
-    if form[:1].isalpha():
-        return "capital" if form[0].isupper() else "lower"
-    if form and all(category(letter)[0] == "P" or letter == "`" for letter in form):
-        return "other" if form == BLANK else "punctuation"
-    return "digit" if form[:1].isdigit() else "other"
+def _is_punctuation(form: str) -> bool:
+    if form[:1].isalnum() or form in ("", BLANK):
+        return False
+    return all(category(letter)[0] == "P" or letter == "`" for letter in form)

@@ -1,9 +1,15 @@
 """How a candidate arc lies: what it passes over, its sisters, and the arcs that contend with it."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from parsers.lingpars.lexicon import Floats, Ints
 from treebank.compiled import kernel
+
+Narrow = NDArray[np.int32]
+
+# An arc worth less than this contends with none.
+_CONTENDER = 0.05
 
 
 @kernel
@@ -52,29 +58,28 @@ def sisters(mothers: Ints, words: Ints, heads: Ints) -> Ints:
 
 @kernel
 def contention(
-    bounds: Ints, words: Ints, heads: Ints, functions: Ints, values: Floats, reach: int
-) -> Floats:
-    """`[3, arcs]`: the value of other words' arcs that cross it, reverse it, or repeat its function.
+    bounds: Ints, words: Narrow, heads: Narrow, functions: Narrow, values: NDArray[np.float32]
+) -> NDArray[np.float32]:
+    """`[3, arcs]`: the value of other words' arcs that cross it, reverse it or repeat its function.
 
-    `bounds` gives the arcs of each place, and only words within `reach` of the arc's are asked.
+    The arcs of sentence `i` are `bounds[i] : bounds[i + 1]`.
     """
-    found = np.zeros((3, len(words)))
-    for at in range(len(words)):
-        word, head = words[at], heads[at]
-        low, high = min(word, head), max(word, head)
-        first, last = word, word
-        while bounds[first - 1] < bounds[first] and word - first < reach:
-            first -= 1
-        while bounds[last + 1] < bounds[last + 2] and last - word < reach:
-            last += 1
-        crossing = reverse = twin = 0.0
-        for other in range(bounds[first], bounds[last + 1]):
-            a, b, value = words[other], heads[other], values[other] * (words[other] != word)
-            near, far = min(a, b), max(a, b)
-            left = (near < low) & (low < far) & (far < high)
-            right = (low < near) & (near < high) & (high < far)
-            crossing += value * (left | right)
-            reverse += value * ((a == head) & (b == word))
-            twin += value * ((b == head) & (functions[other] == functions[at]))
-        found[0, at], found[1, at], found[2, at] = crossing, reverse, twin
+    found = np.zeros((3, len(words)), np.float32)
+    zero = np.float32(0)
+    for sentence in range(len(bounds) - 1):
+        start, stop = bounds[sentence], bounds[sentence + 1]
+        own, above, roles = words[start:stop], heads[start:stop], functions[start:stop]
+        crossing, reverse, twin = found[0, start:stop], found[1, start:stop], found[2, start:stop]
+        for other in range(start, stop):
+            word, head, role, value = words[other], heads[other], functions[other], values[other]
+            if value >= _CONTENDER:
+                low, high = min(word, head), max(word, head)
+                # Free of branches, so that it is vectorised.
+                for at in range(len(own)):
+                    a, b = own[at], above[at]
+                    inside = ((low < a) & (a < high)) | ((low < b) & (b < high))
+                    outside = (a < low) | (a > high) | (b < low) | (b > high)
+                    crossing[at] += value if inside & outside else zero
+                    reverse[at] += value if (a == head) & (b == word) else zero
+                    twin[at] += value if (a != word) & (b == head) & (roles[at] == role) else zero
     return found

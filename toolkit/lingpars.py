@@ -1,0 +1,82 @@
+"""Explain how LingPars parses one word, or print the tables that it has learned."""
+
+import argparse
+from collections.abc import Iterable
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from toolkit import options
+from toolkit.command import main
+from toolkit.rendering.output import add_output, write_results
+from toolkit.rendering.tables import Column, Results, Style, Table
+
+if TYPE_CHECKING:
+    from parsers.lingpars.sheets import Sheet
+
+__all__: list[str] = []
+
+_STYLES: dict[type, Style] = {str: "text", int: "count", float: "score"}
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("input", nargs="?", metavar="INPUT", help="explain a word of it; without, list the tables")
+    add("--model", metavar="DIR", help="a trained model (default: the English one)")
+    add("--sentence", default="1", metavar="ID", help="a sent_id, or else a number (default: 1)")
+    add("--word", type=options.positive, metavar="N", help="the ID of the word to explain")
+    add("--match", default="", metavar="TEXT", help="show only the rows that hold this text")
+    add("--rows", type=options.positive, default=20, metavar="N", help="a table (default: 20)")
+    options.add_input(parser)
+    add_output(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from typing import cast
+
+    from parsers.lingpars import LingPars
+    from parsers.lingpars.explanation import Explanation
+    from parsers.lingpars.sheets import Sheet, sheets
+    from toolkit.ensemble import Ensemble
+    from toolkit.pipeline.explanation import find_sentence
+    from treebank import UsageError
+
+    if (args.input is None) != (args.word is None):
+        raise UsageError("to explain a word, give both INPUT and --word")
+    ensemble = Ensemble.assemble(args.model, backends=["lingpars"])
+    model = cast(LingPars, ensemble.loaded["lingpars"]).model
+    facts, limit = {}, args.rows
+    if args.input is not None:
+        batches = options.intake_of(args, ensemble).read(args.input)
+        batch, at = find_sentence(batches, args.sentence)
+        record = batch.records[at]
+        if args.word > len(record):
+            raise UsageError(f"there is no word {args.word}: {record.name} has {len(record)}")
+        shown = Explanation.of(model, record.sentence, args.word).sheets()
+        facts = {"sentence": record.name, "word": args.word}
+    elif args.table:
+        known = sheets(model)
+        if unknown := [name for name in args.table if name not in known]:
+            raise UsageError(f"there is no table '{unknown[0]}'; leave --table out to list them")
+        shown = {name: known[name] for name in args.table}
+    else:
+        titles = [(name, sheet.title) for name, sheet in sheets(model).items()]
+        listing = Sheet("Tables to print with --table", ("table", "content"), lambda: titles)
+        shown, limit = {"tables": listing}, len(titles)
+    tables = [_table(name, sheet, args.match, limit) for name, sheet in shown.items()]
+    write_results(Results(facts, tables), args)
+
+
+def _table(name: str, sheet: "Sheet", match: str, limit: int) -> Table:
+    def wanted(row: Iterable[object]) -> bool:
+        return any(match in cell for cell in row if isinstance(cell, str))
+
+    rows = list(islice(filter(wanted, sheet.rows()), limit + 1))
+    kinds = map(type, rows[0]) if rows else [str] * len(sheet.columns)
+    columns = [Column(k, k, _STYLES[kind]) for k, kind in zip(sheet.columns, kinds, strict=True)]
+    note = "More rows follow; raise --rows." if len(rows) > limit else "" if rows else "None."
+    named = [dict(zip(sheet.columns, row, strict=True)) for row in rows[:limit]]
+    return Table(name, sheet.title, columns, named, note)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main("lingpars"))
