@@ -66,7 +66,7 @@ class Alphabet:
     def of(cls, rules: Sequence[Rule]) -> "Alphabet":
         """The alphabet that `rules` need."""
         patterns = [p for rule in rules for p in (rule.dep, rule.head, rule.middle)]
-        patterns += [p for rule in rules for c in rule.contexts for p in (c.left, c.right)]
+        patterns += [p for rule in rules for c in rule.contexts for p in (c.left, c.test, c.right)]
         found = dict.fromkeys(c for pattern in patterns for c in _conditions(pattern))
         inherits = dict.fromkeys(o for r in rules for o in r.operations if isinstance(o, Inherit))
         found |= dict.fromkeys(present(inherit.source) for inherit in inherits)

@@ -64,15 +64,16 @@ def _find_head(
         fits = live & 1 == 1 and _holds(nodes, words, head, rules[rule, HEAD])
         row = rules[rule, CONTEXTS]
         while fits and row < rules[rule, CONTEXTS_END]:
-            # Rows are (on the head?, negated, left, right), or (AGREEMENT, cell).
+            # Rows are (on the head?, negated, left, right, test), or (AGREEMENT, cell).
             if contexts[row, 0] == AGREEMENT:
                 mine, theirs = words[dep, contexts[row, 1]], words[head, contexts[row, 1]]
                 fits = mine == 0 or theirs == 0 or mine & theirs != 0
             else:
-                found = 1
+                core = head if contexts[row, 0] else dep
+                found = int(_holds(nodes, words, core, contexts[row, 4]))
                 for way in range(2):
-                    automaton, word = contexts[row, 2 + way], head if contexts[row, 0] else dep
-                    ahead, reach = states[automaton, 1], REACH
+                    automaton, word = contexts[row, 2 + way], core
+                    ahead, reach = states[automaton, 1] * found, REACH
                     while ahead and not ahead & 1 and reach and links[word, way] != _NONE:
                         word, reach = links[word, way], reach - 1
                         ahead = _step(nodes, states, words, word, automaton, ahead)

@@ -76,12 +76,13 @@ NOTHING = Series()
 
 
 class Context(NamedTuple):
-    """What must stand on the two sides of a core word, or must not if `negated`."""
+    """A core word passes `test` and stands between `left` and `right`; or, if `negated`, not."""
 
     role: Role
     left: Pattern
     right: Pattern
     negated: bool = False
+    test: Test = WORD
 
 
 class Assign(NamedTuple):

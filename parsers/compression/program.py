@@ -49,7 +49,7 @@ class Program:
         self.tables = (
             _table(self._nodes, 4),
             _table(self._states, 2),
-            _table(self._contexts, 4),
+            _table(self._contexts, 5),
             _table(self._edits, 7),
             _table(self._rules, cascade.EDITS_END + 1),
         )
@@ -61,10 +61,10 @@ class Program:
             kind = cascade.ARC if rule.side else cascade.ROOT
         contexts, edits = len(self._contexts), len(self._edits)
         for feature in rule.agreement:
-            self._contexts.append((cascade.AGREEMENT, self.alphabet.agreed[feature], 0, 0))
-        for role, left, right, negated in rule.contexts:
+            self._contexts.append((cascade.AGREEMENT, self.alphabet.agreed[feature], 0, 0, 0))
+        for role, left, right, negated, test in rule.contexts:
             automata = self._automaton(left, -1), self._automaton(right, 1)
-            self._contexts.append((role == "head", negated, *automata))
+            self._contexts.append((role == "head", negated, *automata, self._test(test)))
         for operation in rule.operations:
             if isinstance(operation, Inherit):
                 self._edits += self._inherit(*operation)

@@ -8,6 +8,7 @@ from parsers.compression.grammar import (
     DEPREL,
     HAS,
     NOTHING,
+    WORD,
     Assign,
     Context,
     Inherit,
@@ -114,8 +115,11 @@ class RuleReader(PatternReader):
             case "add" | "correct":
                 return replace(rule, operations=rule.operations + self._assignments(token))
             case "if" | "unless":
-                left, role, right = self._context(), self._core(), self._context()
-                context = Context(role, left, right, negated=token.text == "unless")
+                left, role = self._context(), self._core()
+                test = self.test() if self.statement.skip(":") else WORD
+                context = Context(role, left, self._context(), token.text == "unless", test)
+                if self.at_role():
+                    raise self.statement.error(f"'{token.text}' looks at one of dep and head only")
                 return replace(rule, contexts=(*rule.contexts, context))
             case "when":
                 return replace(rule, when=(*rule.when, self._setting()))
