@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 from functools import cached_property, partial
 from itertools import product
 from pathlib import Path
-from typing import Self, get_args
+from typing import Self
 
 import numpy as np
 import torch
@@ -25,12 +25,12 @@ from parsers.transition.network import TransitionNetwork
 from parsers.transition.patterns import PatternLabeller
 from parsers.transition.rulebook import Rulebook
 from parsers.transition.rules import tags_of
-from parsers.transition.settings import SWITCHES, TransitionSettings, Variant
+from parsers.transition.settings import RULES_USED, SWITCHES, TransitionSettings
 from treebank import Example, KBestArcs, Sentence, Training
 from treebank.settings import with_options
 
 # The weights that are tried for each kind of rule, and the words of dev that they are tried on.
-_WEIGHTS, _TUNING_WORDS = (0.0, 0.25, 0.5, 1.0, 2.0), 5000
+_WEIGHTS, _TUNING_WORDS = (0.0, 0.1, 0.4, 1.6), 4000
 Tags = Sequence[Sequence[str]]
 
 
@@ -68,7 +68,7 @@ class TransitionParser:
         return cls(network, settings, rulebook, pupil.fitted_weights(dev))
 
     def fitted_weights(self, dev: Sequence[Example]) -> dict[str, RuleWeights]:
-        """For each variant, the rule weights that give most right heads; the lowest in a tie."""
+        """For each variant, its rules' weights that give most right heads; the lowest in a tie."""
         dev = sample(dev, _TUNING_WORDS)
         sentences = [example.sentence for example in dev]
         right = Counter({RuleWeights(*pair): 0 for pair in product(_WEIGHTS, _WEIGHTS)})
@@ -82,10 +82,8 @@ class TransitionParser:
                     right[weights] += int((heads == gold).sum())
         ranked = sorted(right, key=lambda weights: (-right[weights], sum(weights)))
         return {
-            "dd": RuleWeights(),
-            "cdd": next(weights for weights in ranked if not weights.subtrees),
-            "sdd": next(weights for weights in ranked if not weights.relations),
-            "s-cd": ranked[0],
+            variant: next(weights for weights in ranked if tuple(map(bool, weights)) == used)
+            for variant, used in RULES_USED.items()
         }
 
     def save(self, folder: Path) -> None:
@@ -101,7 +99,7 @@ class TransitionParser:
             settings = TransitionSettings(**extras["settings"])
             network = TransitionNetwork(inventory, settings, extras["reach"])
             stored = extras["rule_weights"]
-            weights = {name: RuleWeights(*map(float, stored[name])) for name in get_args(Variant)}
+            weights = {name: RuleWeights(*map(float, stored[name])) for name in RULES_USED}
         network.restore(folder)
         settings = with_options(settings, options, SWITCHES)
         return cls(network, settings, Rulebook.load(folder), weights)

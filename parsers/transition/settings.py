@@ -5,7 +5,13 @@ from typing import Literal
 
 from parsers.neural.settings import NetworkSettings, check_range
 
-Variant = Literal["dd", "cdd", "sdd", "s-cd"]
+# Whether each of the paper's variants uses parent-daughter rules and subtree rules.
+RULES_USED = {
+    "dd": (False, False),
+    "cdd": (True, False),
+    "sdd": (False, True),
+    "s-cd": (True, True),
+}
 # The settings that need no retraining.
 SWITCHES = ("variant", "search", "beam", "labeller")
 
@@ -18,7 +24,7 @@ class TransitionSettings(NetworkSettings):
     reach: int = 0
     queue_items: int = 4
     stack_items: int = 3
-    variant: Variant = "dd"
+    variant: Literal["dd", "cdd", "sdd", "s-cd"] = "dd"
     search: Literal["beam", "agenda"] = "beam"
     beam: int = 16
     labeller: Literal["neural", "patterns"] = "neural"

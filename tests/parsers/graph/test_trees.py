@@ -1,0 +1,32 @@
+"""Marginals and decoding against the enumeration of all trees."""
+
+import numpy as np
+import pytest
+import torch
+
+from parsers.graph.matrix_tree import arc_marginals
+from parsers.graph.parser import likeliest_heads
+from tests.parsers.neural.samples import all_trees
+
+
+@pytest.mark.parametrize("single_root", [True, False])
+@pytest.mark.parametrize("spread", [1, 4])
+def test_marginals_and_best_trees_equal_brute_force(single_root, spread):
+    lengths = [1, 2, 3, 4, 5]
+    scores = spread * np.random.default_rng(0).normal(size=(5, 6, 6)).astype(np.float32)
+    real = np.array([[0 < word <= words for word in range(6)] for words in lengths])
+    found = arc_marginals(torch.tensor(scores), torch.tensor(real), single_root).numpy()
+    for words, square, marginals in zip(lengths, scores, found, strict=True):
+        trees, rows = np.array(all_trees(words, single_root)), np.arange(1, words + 1)
+        weights = np.exp(square[rows, trees].sum(1, dtype=np.float64))
+        expected = np.zeros((6, 6))
+        np.add.at(expected, (rows, trees), (weights / weights.sum())[:, None])
+        assert np.allclose(marginals, expected, atol=1e-4)
+        best = likeliest_heads(marginals[rows, : words + 1], single_root)
+        assert best.tolist() == trees[expected[rows, trees].sum(1).argmax()].tolist()
+
+
+def test_scores_that_insist_on_a_cycle_still_give_probabilities():
+    scores = torch.tensor([[[0.0, 0, 0], [0, -1e9, 500], [0, 500, -1e9]]])
+    marginals = arc_marginals(scores, torch.tensor([[False, True, True]]), True)
+    assert np.allclose(marginals[0, 1:], [[0.5, 0, 0.5], [0.5, 0.5, 0]], atol=1e-4)
