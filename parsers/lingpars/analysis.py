@@ -1,7 +1,7 @@
 """The order of the stages up to the final matrix, which training and parsing share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from parsers.lingpars.attachment import attach, ban_roots
 from parsers.lingpars.barriers import Barriers
@@ -54,14 +54,17 @@ class Analyser:
             punctuation = lexicon.is_punctuation(text)
             for name in ROUNDS:
                 arcs = arcs.pruned(_SHARE)
-                around = plain.with_tree(text, habits, punctuation, arcs, self.attach(text, arcs))
+                chosen = self.attach(text, arcs, reruns=0)
+                around = plain.with_tree(text, habits, punctuation, arcs, chosen)
                 arcs = weigh(name, Contexts(self.inventory, text, around, arcs))
         return arcs
 
-    def attach(self, text: Text, arcs: Candidates) -> Ints:
+    def attach(self, text: Text, arcs: Candidates, reruns: int) -> Ints:
         """For each place, the candidate that the tree takes, or -1."""
         lexicon, habits = self.inventory.lexicon, self.inventory.habits
         if self.settings.root_ban:
             verbs = habits.verbs[text.columns["coarse"]]
             arcs = ban_roots(text, arcs, verbs, lexicon.is_structure_word(text))
-        return attach(text, arcs, habits, self.settings, lexicon.single_root)
+        return attach(
+            text, arcs, habits, replace(self.settings, reruns=reruns), lexicon.single_root
+        )

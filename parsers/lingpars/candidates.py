@@ -50,8 +50,8 @@ class Candidates:
 
     def only(self, kept: Flags | Ints) -> Self:
         """Some of the candidates, with the values that they had."""
-        arrays = self.words, self.heads, self.functions, self.values
-        return type(self)(*(array[kept] for array in arrays))
+        words, heads, functions = self.words[kept], self.heads[kept], self.functions[kept]
+        return type(self)(words, heads, functions, self.values[kept])
 
     def pruned(self, share: float) -> Self:
         """Without those worth less than `share` of their word's best."""

@@ -59,7 +59,8 @@ class Contexts:
                 return values.take(self.candidates.heads)
             case "between":
                 return values.take(self._highest_between)
-        return values.take(self._sisters[("inner", "outer").index(role)])
+        sisters: Ints = self._sisters[("inner", "outer").index(role)]
+        return values.take(sisters)
 
     def _measure(self, name: str) -> Ints:
         words, heads = self.candidates.words, self.candidates.heads
@@ -94,12 +95,13 @@ class Contexts:
             case "function_ngram" | "support":
                 return self._support[int(name == "support")]
             case "tag_ngram":
-                return self._covering(1)[0].take(words)
+                return self._covering(1)[0, words]
             case "arc_ngram" | "central_ngram":
                 spans, slots = abs(heads - words), self._covering(int(name == "central_ngram"))
                 found = slots[np.minimum(spans, LONGEST - 1), np.minimum(words, heads)]
                 return np.where(spans < LONGEST, found, 0)
-        return np.searchsorted(LEVELS, self._contention[CONTENTIONS.index(name)])
+        levels: Ints = np.searchsorted(LEVELS, self._contention[CONTENTIONS.index(name)])
+        return levels
 
     def _count(self, flags: Flags) -> Ints:
         words, heads = self.candidates.words, self.candidates.heads

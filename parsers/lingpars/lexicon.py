@@ -57,7 +57,8 @@ class Text:
     @cached_property
     def sentences(self) -> Ints:
         """For each place, the number of its sentence."""
-        return np.maximum(np.cumsum(self.columns["tag"] == ROOT) - 1, 0)
+        numbers: Ints = np.cumsum(self.columns["tag"] == ROOT) - 1
+        return np.maximum(numbers, 0)
 
     def spread(self, values: Any, empty: float = 0) -> NDArray[Any]:
         """From one value a word to one value a place."""

@@ -81,7 +81,7 @@ class Model:
 
 
 def _attached(analyser: Analyser, text: Text, arcs: Candidates) -> Trees:
-    chosen = analyser.attach(text, arcs)
+    chosen = analyser.attach(text, arcs, analyser.settings.reruns)
     trees = Trees(
         *(np.where(chosen >= 0, each[chosen], 0) for each in (arcs.heads, arcs.functions))
     )

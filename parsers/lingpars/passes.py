@@ -13,6 +13,7 @@ from parsers.lingpars.mixing import fit_weights
 from parsers.lingpars.tables import Table
 
 _BLOCKS = 100
+# The share of the sentences that have too little text before them to judge the tables by.
 _WARM_UP = 0.4
 # Enough for two dozen weights; more would only cost time.
 _FITTING_CANDIDATES = 200_000
@@ -20,7 +21,7 @@ _FITTING_CANDIDATES = 200_000
 
 def held_out(text: Text, candidates: Candidates) -> Flags:
     """The candidates far enough into the training text to be weighed as new text will be."""
-    return candidates.words >= text.roots[int(_WARM_UP * len(text.roots))]
+    return candidates.words >= int(text.roots[int(_WARM_UP * len(text.roots))])
 
 
 @dataclass(frozen=True)

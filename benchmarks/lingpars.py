@@ -1,0 +1,124 @@
+"""The figures of docs/lingpars.md: accuracy, each stage's worth, and labels against attachment."""
+
+import argparse
+import json
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import fields
+from itertools import accumulate
+from statistics import fmean
+
+import numpy as np
+
+from benchmarks.corpora import (
+    CACHE,
+    FIVE,
+    NINE,
+    OUT_OF_DOMAIN,
+    examples,
+    parsed,
+    print_table,
+    trained,
+)
+from eval import Scores, score
+from parsers.lingpars import LingPars
+from parsers.lingpars.settings import AFTER_TRAINING, Settings
+from treebank import Example, KBestArcs, Training
+
+# The size of the training chunk in the paper's section 4.
+CHUNK = 50_000
+
+
+def default(treebank: str) -> LingPars:
+    return trained(LingPars, OUT_OF_DOMAIN.get(treebank, treebank), "lingpars")
+
+
+def scored(gold: Sequence[Example], arcs: Sequence[KBestArcs]) -> Scores:
+    return score([example.tree for example in gold], [each.tree() for each in arcs])
+
+
+def on_dev(parser: LingPars, treebank: str) -> Scores:
+    gold = examples(treebank, "dev")
+    return scored(gold, parsed(parser, gold))
+
+
+def accuracy() -> None:
+    def row(treebank: str) -> list[object]:
+        gold = examples(treebank, "dev")
+        arcs = parsed(default(treebank), gold)
+        scores = scored(gold, arcs)
+        hits = [
+            ([arc[:2] for arc in word].count(wanted), word[0][:2] == wanted, word[0].probability)
+            for each, (_, tree) in zip(arcs, gold, strict=True)
+            for word, wanted in zip(
+                each.to_lists(), zip(tree.heads, tree.deprels, strict=True), strict=True
+            )
+        ]
+        among, first, promised = np.array(hits).T
+        error = np.abs(np.bincount((promised * 10).astype(int), promised - first)).sum() / len(hits)
+        return [treebank, scores.uas, scores.las, 100 * among.mean(), f"{error:.3f}"]
+
+    header = ["treebank", "UAS", "LAS", "right arc among the 6", "calibration error"]
+    print_table(header, map(row, (*NINE, *OUT_OF_DOMAIN)))
+    print(f"Mean LAS of the five: {fmean(on_dev(default(t), t).las for t in FIVE):.2f}\n")
+
+
+def cost() -> None:
+    default("en_ewt")
+    folder = CACHE / "en_ewt" / "lingpars"
+    training = json.loads(folder.with_suffix(".cost.json").read_bytes())
+    start = time.process_time()
+    LingPars.load(folder, {})
+    loading = time.process_time() - start
+    size = sum(file.stat().st_size for file in folder.iterdir()) / 1e6
+    header = ["training, CPU seconds", "peak MB", "model, MB", "loading, CPU seconds"]
+    print_table(header, [[training["cpu_seconds"], training["peak_megabytes"], size, loading]])
+
+
+def ablation() -> None:
+    def las(options: Mapping[str, str]) -> list[float]:
+        def parser(treebank: str) -> LingPars:
+            if options.keys() <= set(AFTER_TRAINING):
+                return LingPars.load(CACHE / treebank / "lingpars", options)
+            return LingPars.fit(examples(treebank, "train"), [], Training(), options)
+
+        return [on_dev(parser(treebank), treebank).las for treebank in FIVE]
+
+    def rows() -> Iterator[list[object]]:
+        whole = [on_dev(default(treebank), treebank).las for treebank in FIVE]
+        yield ["nothing (LAS)", *whole, fmean(whole)]
+        off = {f.name: {f.name: "off"} for f in fields(Settings) if f.type is bool}
+        off["reruns"] = {"reruns": "0"}
+        off["contexts, second_pass"] = off["contexts"] | off["second_pass"]
+        for name, options in off.items():
+            changes = np.subtract(las(options), whole)
+            yield [f"`{name}`", *(f"{change:+z.2f}" for change in (*changes, changes.mean()))]
+
+    print_table(["switched off", *FIVE, "mean"], rows())
+
+
+def labels() -> None:
+    def row(treebank: str) -> list[object]:
+        train = examples(treebank, "train")
+        sizes = [size for size in accumulate(len(each.tree) for each in train) if size <= CHUNK]
+        whole = len(sizes) == len(train)
+        parser = (
+            default(treebank) if whole else LingPars.fit(train[: len(sizes)], [], Training(), {})
+        )
+        scores = on_dev(parser, treebank)
+        return [treebank, f"{sizes[-1]:,}", scores.uas, scores.la, scores.la - scores.uas]
+
+    header = ["treebank", "training words", "attachment", "label", "difference"]
+    print_table(header, map(row, NINE))
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (accuracy, cost, ablation, labels)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", action="append", choices=parts)
+    for name in parser.parse_args().only or parts:
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()
