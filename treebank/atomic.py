@@ -46,6 +46,8 @@ def whole_file(path: str | Path) -> Iterator[BinaryIO]:
 def text_output(path: str | Path | None) -> Iterator[TextIO]:
     """UTF-8 output to a whole file, gzipped if named `.gz`; `-` or None is standard output."""
     if path is None or str(path) == "-":
+        if sys.stdout is None:
+            raise ArcweaveError("<stdout>: cannot write: it is closed")
         yield sys.stdout
         sys.stdout.flush()
         return

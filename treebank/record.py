@@ -76,5 +76,7 @@ class Record:
         """An error that names the file, the line of `word` and the sentence."""
         offset = next((at for at, row in enumerate(self.rows) if row[ID] == str(word)), 0)
         sent_id = self.comment("sent_id")
+        if sent_id and not sent_id.isprintable():
+            sent_id = repr(sent_id)
         prefix = f"sentence {sent_id}: " if sent_id else ""
         return error_at(self.source, self.line + offset, prefix + cause)

@@ -55,6 +55,8 @@ def test_any_text_gives_valid_conllu_with_all_its_characters(tagger, tmp_path):
     assert Validator(lang="en", level=1).validate_files([str(tmp_path / "out")]).passed()
     assert [r.sentence for r in parsed(written(records))] == [r.sentence for r in records]
     assert list(tagger.read_text(["", " "], "in")) == []
+    with pytest.raises(ArcweaveError, match="in:2: this is not Unicode"):
+        list(tagger.read_text(["Fine", "\ud800"], "in"))
 
 
 def test_a_long_paragraph_is_cut_between_sentences(tagger, train, monkeypatch):

@@ -152,6 +152,12 @@ def test_descriptors_are_written_in_place(tmp_path, capsys):
     assert capsys.readouterr().out == "shown"
 
 
+def test_a_closed_standard_output_is_named(monkeypatch):
+    monkeypatch.setattr(sys, "stdout", None)
+    with pytest.raises(ArcweaveError, match="<stdout>: cannot write"), text_output(None):
+        pass
+
+
 def test_a_closed_pipe_is_no_error_of_the_file(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     reader = os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK)

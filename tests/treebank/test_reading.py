@@ -175,6 +175,7 @@ def test_a_record_knows_its_name_and_the_lines_of_its_words():
     first, _ = parsed(SAMPLE)
     assert (first.name, first.comment("newdoc id"), first.comment("x")) == ("one", "sample", None)
     assert str(first.error("odd", 3)) == "in:8: sentence one: odd"
+    assert "\x1b" not in str(parsed("# sent_id = \x1b[2J\n" + row(1))[0].error("odd"))
     assert parsed("\n" + row(1))[0].name == "in:2"
     assert [cells[0] for cells in first.rows[1:4]] == ["2-3", "2", "2.1"]
     assert pickle.loads(pickle.dumps(first)) == first

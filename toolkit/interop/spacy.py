@@ -22,7 +22,7 @@ def to_tokenlists(doc: "Doc") -> list[TokenList]:
 
     A `Doc` without sentence boundaries is one sentence.
     """
-    tokenlists = []
+    tokenlists: list[TokenList] = []
     for words in filter(None, map(_words, _sentences(doc))):
         numbers = {word.i: number for number, word in enumerate(words, 1)}
         tokens = [

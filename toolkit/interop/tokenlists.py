@@ -12,8 +12,8 @@ from conllu.serializer import serialize_field
 
 from treebank.errors import ArcweaveError, UsageError
 from treebank.reading import parse_records
-from treebank.record import COLUMNS, Record
-from treebank.sentence import BLANK
+from treebank.record import COLUMNS, HEAD, LEMMA, Record
+from treebank.sentence import BLANK, Sentence
 from treebank.tree import NO_HEAD, Tree
 
 _ONE_LINE = str.maketrans("\t\r\n", "   ")
@@ -37,6 +37,7 @@ def to_record(tokenlist: TokenList, number: int) -> Record:
         try:
             values = [token.get("id", at), *map(token.get, DEFAULT_FIELDS[1:])]
             lines.append("\t".join(map(_cell, values)))
+            lines[-1].encode()  # Refuses lone surrogates.
         except (ParseException, TypeError, ValueError) as error:
             raise ArcweaveError(f"{source}:{at}: a field cannot be written as CoNLL-U") from error
     (record,) = parse_records(lines, source)
@@ -75,7 +76,7 @@ def with_tree(
         token = _copied(given if complete else _with_every_field(given, at))
         if "deps" in token and not keep_enhanced:
             token["deps"] = None
-        if is_word(token):
+        if _is_word(token):
             head = tree.heads[word]
             token["head"], token["deprel"] = None if head == NO_HEAD else head, tree.deprels[word]
             if confidence is not None and head != NO_HEAD:
@@ -92,7 +93,17 @@ def with_tree(
     return _declared(TokenList(tokens, metadata, tuple(tokens[0])))
 
 
-def is_word(token: Token) -> bool:
+def with_tags(tokenlist: TokenList, sentence: Sentence) -> TokenList:
+    """A copy with the lemmas and tags of `sentence`, which has the same words."""
+    tokens = [_copied(_with_every_field(token, at)) for at, token in enumerate(tokenlist, 1)]
+    columns = sentence.lemmas, sentence.upos, sentence.xpos, sentence.feats
+    for token, *cells in zip(filter(_is_word, tokens), *columns, strict=True):
+        for name, cell in zip(DEFAULT_FIELDS[LEMMA:HEAD], cells, strict=True):
+            token[name] = _parsed(name, cell)
+    return _declared(TokenList(tokens, Metadata(tokenlist.metadata), tuple(tokens[0])))
+
+
+def _is_word(token: Token) -> bool:
     """Whether a token is neither a multiword token nor an empty node."""
     return str(token.get("id", 1)).isdigit()
 

@@ -9,6 +9,7 @@ from unicodedata import normalize
 
 from ufal import udpipe
 
+from treebank.errors import error_at
 from treebank.reading import parse_records
 from treebank.record import Record
 from treebank.sentence import BLANK
@@ -16,6 +17,7 @@ from treebank.sentence import BLANK
 # A longer paragraph is tokenised in parts, and the last sentence of each part again with the next.
 _PART_CHARACTERS = 20_000
 _PIECE = re.compile(r"[^\s\0]{1,1000}")
+_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 class _Token(NamedTuple):
@@ -53,7 +55,10 @@ def tokenised(tokenizer: Any, lines: Iterable[str], source: str) -> Iterator[Rec
     """Untagged sentences in NFC, numbered from 1."""
     number = 0
     for pending, whole in _parts(lines):
-        text, sentences = pending.text, _sentences(tokenizer, pending.text)
+        text = pending.text
+        if fault := _SURROGATE.search(text):
+            raise error_at(source, pending.line_at(fault.start()), "this is not Unicode text")
+        sentences = _sentences(tokenizer, text)
         held = sentences.pop()[0].start if len(sentences) > 1 and not whole else len(text)
         for tokens in sentences:
             number += 1

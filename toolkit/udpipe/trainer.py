@@ -4,6 +4,7 @@ The trainer is one long call that ignores Ctrl-C and writes to the terminal; a c
 stopped and listened to.
 """
 
+import signal
 import sys
 from pathlib import Path
 from typing import Any
@@ -32,4 +33,7 @@ def _train(folder: Path, tokenizer: str, tagger: str) -> None:
 
 
 if __name__ == "__main__":
+    if sys.platform != "win32":
+        # If the parent is killed, the next line of the log ends this process too.
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     _train(Path(sys.argv[1]), *sys.argv[2:])

@@ -3,7 +3,7 @@ import pytest
 from conllu import Token, TokenList
 
 from tests.treebank.samples import SAMPLE, parsed, table
-from toolkit.interop.tokenlists import to_record, to_tokenlist, with_tree
+from toolkit.interop.tokenlists import to_record, to_tokenlist, with_tags, with_tree
 from treebank import NO_HEAD, ArcweaveError, Tree, UsageError
 from treebank.writing import format_record
 
@@ -48,6 +48,13 @@ def test_tokens_need_only_a_form():
     """)
 
 
+def test_tags_go_into_a_copy_that_keeps_the_callers_fields():
+    (record,) = parsed(table("1 Birds bird NOUN NNS Number=Plur"))
+    given = TokenList([Token(form="Birds", upos="", mine=7)])
+    assert list(with_tags(given, record.sentence)) == [to_tokenlist(record)[0] | {"mine": 7}]
+    assert given[0]["upos"] == ""
+
+
 def test_white_space_in_a_form_is_neither_a_column_nor_lost():
     given = TokenList([Token(form="a\tb"), Token(form="\n")])
     assert to_record(given, 1).sentence.forms == ("a b", " ")
@@ -66,6 +73,7 @@ def test_conllu_plus_fields_are_kept_and_declared():
     [
         ([], ": a sentence has no words"),
         ([{"form": "a"}, {"id": 2}], ":2: the token has no form"),
+        ([{"form": "\ud800"}], ":1: a field cannot be written"),
         ([{"form": "a", "id": 0}], ":1: expected ID 1"),
         ([{"form": "a", "head": "x"}], ":1: HEAD is 'x'"),
         ([{"form": "a", "misc": {"k": [1]}}], ":1: a field cannot be written"),
