@@ -41,7 +41,7 @@ class GraphParser:
     ) -> Self:
         """Learn from whole and partial trees. `dev` serves for early stopping."""
         settings = with_options(NetworkSettings(), options)
-        with seeded(training):
+        with seeded(training, "graph"):
             network = GraphNetwork(Inventory.learn(train, training.vectors), settings)
             parser = cls(network, settings)
             optimise(parser, network, network.loss, train, dev, training, settings.epochs)
@@ -68,7 +68,7 @@ class GraphParser:
     def _parse(self, batch: Batch) -> dict[int, KBestArcs]:
         network, single_root = self.network, self.network.scheme.single_root
         states = network.encoder(batch)
-        scores = network.arcs(states, batch) / _TEMPERATURE
+        scores = network.scores(states, batch)[1] / _TEMPERATURE
         marginals = arc_marginals(scores, batch.real, single_root)
         trees = [
             likeliest_heads(square[1 : words + 1, : words + 1], single_root)

@@ -1,4 +1,4 @@
-"""Padded batches of sentences of like length, and the input dropout that training applies to them."""
+"""Padded batches of sentences of like length, and the input dropout of training."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -15,13 +15,13 @@ from treebank import NO_HEAD, Sentence, Tree
 
 # Columns that go missing together, with the chance of that for a whole sentence and for one word.
 _DROPOUT: list[tuple[list[int | slice], float, float]] = [
-    ([columns.FORM], 0.0, 0.3),
-    ([columns.LEMMA], 0.08, 0.25),
-    ([columns.AFFIXES], 0.0, 0.25),
-    ([columns.VECTOR], 0.0, 0.2),
-    ([columns.UPOS, columns.LANDMARK], 0.01, 0.08),
-    ([columns.XPOS], 0.1, 0.2),
-    ([columns.FEATS], 0.06, 0.1),
+    ([columns.FORM], 0.0, 0.5),
+    ([columns.LEMMA], 0.08, 0.42),
+    ([columns.AFFIXES], 0.0, 0.42),
+    ([columns.VECTOR], 0.0, 0.3),
+    ([columns.UPOS, columns.LANDMARK], 0.01, 0.13),
+    ([columns.XPOS], 0.1, 0.33),
+    ([columns.FEATS], 0.06, 0.17),
 ]
 # Scoring is quadratic in length, so long sentences fill a batch sooner than their words say.
 _LONG = 100
@@ -81,8 +81,12 @@ class Corpus:
         members: NDArray[np.int64],
         device: torch.device,
         random: np.random.Generator | None = None,
+        severity: float = 1.0,
     ) -> Batch:
-        """The sentences `members`; given `random`, with some of their columns blanked."""
+        """The sentences `members`; given `random`, with some of their columns blanked.
+
+        `severity` scales the chances for single words.
+        """
         lengths = self.lengths[members]
         positions = np.arange(lengths.max() + 1)
         real = (positions > 0) & (positions <= lengths[:, None])
@@ -95,7 +99,7 @@ class Corpus:
         pairs = pair_features(words, lengths)
         if random:
             for group, _, chance in _DROPOUT:
-                _blank(words, group, real & (random.random(real.shape) < chance))
+                _blank(words, group, real & (random.random(real.shape) < severity * chance))
         arrays = words, pairs, real, *self._gold[:, rows]
         return Batch(members, lengths, *(torch.from_numpy(array).to(device) for array in arrays))
 

@@ -34,7 +34,7 @@ class Embeddings(nn.Module):
 
     def __init__(self, vocabulary: Vocabulary) -> None:
         super().__init__()
-        self.lexical = nn.Parameter(0.1 * torch.randn(len(vocabulary.lexical) + 1, _LEXICAL_SIZE))
+        self.lexical = nn.Parameter(0.03 * torch.randn(len(vocabulary.lexical) + 1, _LEXICAL_SIZE))
         self.tags = nn.Parameter(0.3 * torch.randn(len(vocabulary.tags) + ROOT + 1, _TAG_SIZE))
         self.register_buffer("vectors", torch.zeros(len(vocabulary.vectors) + 1, VECTOR_SIZE))
         self.adapter = nn.Linear(VECTOR_SIZE, _LEXICAL_SIZE, bias=False)
@@ -50,7 +50,7 @@ class Embeddings(nn.Module):
 
 
 def _summed(table: Tensor, items: Tensor) -> Tensor:
-    """Each row's sum over its items other than 0. Leaving those out beats `padding_idx` in speed."""
+    """Each row's sum over its items other than 0. This is faster than `padding_idx`."""
     present = items > 0
     counts = present.sum(1)
     return embedding_bag(items[present].long(), table, counts.cumsum(0) - counts, mode="sum")

@@ -1,4 +1,4 @@
-"""Features of pairs of words that an encoder is slow to learn: distance, agreement, what is between."""
+"""What an encoder is slow to learn about two words: distance, agreement, and what lies between."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -17,7 +17,7 @@ _LABEL_TEMPERATURE = 1.3
 
 
 class ArcScorer(nn.Module):
-    """Biaffine attention (Dozat and Manning 2017), plus each word's liking for each pair feature."""
+    """Biaffine attention (Dozat and Manning 2017), plus each word's weights for pair features."""
 
     def __init__(self, inputs: int, size: int, dropout: float) -> None:
         super().__init__()

@@ -12,7 +12,7 @@ class NetworkSettings:
     epochs: int = 0
     layers: int = 2
     hidden: int = 96
-    dropout: float = 0.3
+    dropout: float = 0.2
 
     def __post_init__(self) -> None:
         check_range("layers", self.layers, 1, 8)

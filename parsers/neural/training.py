@@ -1,6 +1,7 @@
 """The training loop: Adam with warm-up and decay, averaged weights, and early stopping on dev."""
 
 import logging
+import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -10,14 +11,12 @@ from torch import Tensor
 
 from parsers.neural.batches import Batch, Corpus
 from parsers.neural.network import Network
+from parsers.neural.schedule import Schedule, learning_rate
 from treebank import NO_HEAD, Backend, Example, Training, UsageError
 from treebank.progress import progress
 
 log = logging.getLogger("arcweave")
 
-_RATE, _WARM_UP, _LAST_RATE, _DECAY = 4e-3, 0.04, 0.1, 0.05
-# A row of an embedding table is seldom updated, and so takes longer steps.
-_TABLE_RATE = 4
 # The weights that are kept are an average over about this share of the steps so far.
 _AVERAGED = 0.1
 _CHECKS, _CHECKED_WORDS, _PATIENCE = 8, 3000, 2
@@ -26,31 +25,24 @@ _NOISE = 0.01
 
 
 @contextmanager
-def seeded(training: Training) -> Iterator[None]:
-    """Check the device, and seed PyTorch without disturbing the caller's random numbers."""
+def seeded(training: Training, name: str) -> Iterator[None]:
+    """Check the device, and seed PyTorch without disturbing the caller's random numbers.
+
+    The backend's `name` is part of the seed: two networks that start alike would err alike.
+    """
     try:
         torch.zeros(1, device=training.device).cpu()
     except (RuntimeError, AssertionError, ImportError) as error:
         cause = str(error).partition("\n")[0].partition(". ")[0]
         raise UsageError(f"cannot train on the device '{training.device}': {cause}") from error
     with torch.random.fork_rng(devices=[]):
-        torch.manual_seed(training.seed % 2**64)
+        torch.manual_seed(zlib.crc32(f"{name} {training.seed}".encode()))
         # Adam's moments for rare words decay into denormal numbers, which are very slow.
         torch.set_flush_denormal(True)
         try:
             yield
         finally:
             torch.set_flush_denormal(False)
-
-
-def schedule(words: int) -> tuple[int, int]:
-    """The epochs and the words in a batch that suit a treebank of `words` words.
-
-    >>> schedule(13_000), schedule(200_000)
-    ((32, 300), (12, 780))
-    """
-    growth = (words / 13_000) ** 0.35
-    return min(32, max(6, round(32 / growth))), max(100, 10 * round(30 * growth))
 
 
 def attachment_score(backend: Backend, gold: Sequence[Example]) -> float:
@@ -82,15 +74,15 @@ def optimise(
     """Train the network with which `backend` parses, and leave it on the CPU, ready to parse."""
     sentences, trees = zip(*train, strict=True)
     corpus = Corpus(network.vocabulary, sentences, trees, network.deprels)
-    usual_epochs, words = schedule(int(corpus.lengths.sum()))
-    random = np.random.default_rng(training.seed % 2**64)
+    schedule = Schedule.suited_to(int(corpus.lengths.sum()))
+    random = np.random.default_rng(torch.initial_seed())
     plan = []
-    for _ in range(epochs or usual_epochs):
-        groups = list(corpus.groups(words, random))
+    for _ in range(epochs or schedule.epochs):
+        groups = list(corpus.groups(schedule.batch_words, random))
         plan += [groups[index] for index in random.permutation(len(groups))]
 
     device = torch.device(training.device)
-    optimiser = _optimiser(network.to(device).train())
+    optimiser = _optimiser(network.to(device).train(), schedule)
     live = [weights.data for weights in network.parameters()]
     average = [weights.clone() for weights in live]
     kept, best, setbacks = average, 0.0, 0
@@ -100,9 +92,10 @@ def optimise(
         for step, members in enumerate(bar, 1):
             done = step / len(plan)
             for group in optimiser.param_groups:
-                group["lr"] = group["peak"] * min(done / _WARM_UP, 1 - (1 - _LAST_RATE) * done)
+                group["lr"] = learning_rate(done)
             optimiser.zero_grad()
-            torch.autograd.backward(loss(corpus.batch(members, device, random)) / words)
+            batch = corpus.batch(members, device, random, schedule.input_dropout)
+            torch.autograd.backward(loss(batch) / schedule.batch_words)
             torch.nn.utils.clip_grad_norm_(optimiser.param_groups[0]["params"], 1.0, foreach=True)
             optimiser.step()
             for mean, weights in zip(average, live, strict=True):
@@ -122,14 +115,12 @@ def optimise(
     network.cpu().half().float().eval().zero_grad()
 
 
-def _optimiser(network: Network) -> torch.optim.Optimizer:
-    tables: list[Tensor] = []
-    layers: list[Tensor] = []
-    for name, weights in network.named_parameters():
-        (tables if name.endswith(("lexical", "tags", "table.weight")) else layers).append(weights)
+def _optimiser(network: Network, schedule: Schedule) -> torch.optim.Optimizer:
+    lexical = network.encoder.embeddings.lexical
+    others = [weights for weights in network.parameters() if weights is not lexical]
     groups: list[dict[str, object]] = [
-        {"params": layers, "peak": _RATE, "weight_decay": _DECAY},
-        {"params": tables, "peak": _RATE * _TABLE_RATE, "weight_decay": _DECAY / _TABLE_RATE},
+        {"params": others, "weight_decay": schedule.decay},
+        {"params": [lexical], "weight_decay": schedule.lexical_decay},
     ]
     return torch.optim.AdamW(groups, betas=(0.9, 0.95), fused=True)
 

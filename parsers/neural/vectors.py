@@ -17,7 +17,7 @@ _COMMONEST = 50_000
 
 
 def read_vectors(path: Path, wanted: Collection[str]) -> dict[str, NDArray[np.float32]]:
-    """The vectors of the file's first words and of all `wanted` ones. A word's first line counts."""
+    """The vectors of the file's first words and of all `wanted` ones. Of two, the first counts."""
     vectors: dict[str, NDArray[np.float32]] = {}
     size = 0
     for number, line in _entries(path):

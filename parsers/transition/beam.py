@@ -16,6 +16,8 @@ from treebank.compiled import kernel
 # Beside the best, a state with the first share of its weight is not followed, and a move with the
 # second is not even recorded.
 _NEGLIGIBLE, _UNRECORDED = 3e-3, 3e-4
+# Below the top of the stack, the oracle is not asked about arcs with a lower score than this.
+_HOPELESS = -3.5
 # The rows of a state's array: its stack from the bottom up and then its queue; and for each word,
 # its first daughter, its last, and the sum of its daughters' codes.
 _ITEMS, _FIRST, _LAST, _DAUGHTERS = range(4)
@@ -39,7 +41,7 @@ class Scoring(NamedTuple):
 def beam_search(
     scoring: Scoring, bonuses: Bonuses, lengths: NDArray[np.int64], width: int
 ) -> tuple[NDArray[np.int64], NDArray[np.float32]]:
-    """The best derivation's `[sentences, positions]` heads, and `[sentences, dependent, head]` weights."""
+    """The best `[sentences, positions]` heads, and `[sentences, dependent, head]` probabilities."""
     heads = np.zeros(scoring.arcs.shape[:2], np.int64)
     weights = np.zeros(scoring.arcs.shape, np.float32)
     for sentence in range(len(lengths)):
@@ -209,6 +211,8 @@ def move_weights(
             item = windows[state, SHARED_SLOTS + ITEM_SLOTS * depth]
             if item == ABSENT:
                 break
+            if depth and max(arcs[sentence, item, front], arcs[sentence, front, item]) < _HOPELESS:
+                continue
             for unit in range(units):
                 hidden[unit] = shared[unit] + depths[depth, unit]
             for slot in range(SHARED_SLOTS, SHARED_SLOTS + ITEM_SLOTS):
@@ -235,7 +239,8 @@ def move_weights(
         for move in range(len(scores)):
             highest = max(highest, scores[move])
         for move in range(len(scores)):
-            total += np.exp(scores[move] - highest)
+            if scores[move] > -np.inf:
+                total += np.exp(scores[move] - highest)
         normaliser = highest + np.log(total)
         for move in range(len(scores)):
             if scores[move] > -np.inf:

@@ -16,7 +16,7 @@ from treebank import NO_HEAD
 
 # The weights of the oracle and of head selection in a move's score. They sum to less than 1,
 # because training leaves both too sure of themselves.
-_ORACLE_TRUST, _HEAD_TRUST = 0.4, 0.4
+_ORACLE_TRUST, _HEAD_TRUST = 0.35, 0.35
 
 
 class TransitionNetwork(Network):

@@ -57,7 +57,7 @@ class TransitionParser:
     ) -> Self:
         """Learn from `train`. `dev` serves for early stopping and for the rules' weights."""
         settings = with_options(TransitionSettings(), options)
-        with seeded(training):
+        with seeded(training, "transition"):
             inventory = Inventory.learn(train, training.vectors)
             reach, decisions, rulebook = lessons(train, settings, inventory.scheme.single_root)
             network = TransitionNetwork(inventory, settings, reach)

@@ -22,7 +22,7 @@ _LEGENDS = {
 
 
 class Rulebook:
-    """Constraint rules and label patterns. The default settings use neither, and so load neither."""
+    """Constraint rules and label patterns. The default settings parse without either."""
 
     def __init__(self, packed: bytes, source: Path) -> None:
         self._packed, self._source = packed, source

@@ -18,7 +18,7 @@ SWITCHES = ("variant", "search", "beam", "labeller")
 
 @dataclass(frozen=True)
 class TransitionSettings(NetworkSettings):
-    """`reach` is the highest N of LEFT-ARC(N) and RIGHT-ARC(N); 0 is whatever the treebank needs."""
+    """`reach` is the highest N of LEFT-ARC(N) and RIGHT-ARC(N); 0 is what the treebank needs."""
 
     encoder: bool = True
     reach: int = 0
@@ -26,7 +26,7 @@ class TransitionSettings(NetworkSettings):
     stack_items: int = 3
     variant: Literal["dd", "cdd", "sdd", "s-cd"] = "dd"
     search: Literal["beam", "agenda"] = "beam"
-    beam: int = 16
+    beam: int = 8
     labeller: Literal["neural", "patterns"] = "neural"
 
     def __post_init__(self) -> None:

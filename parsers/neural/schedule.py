@@ -1,0 +1,43 @@
+"""How long and how cautiously to train, from the size of the treebank."""
+
+from dataclasses import dataclass
+from typing import Self
+
+_PEAK_RATE, _WARM_UP, _LAST_SHARE = 4e-3, 0.04, 0.1
+# The values below are for a treebank of this many words, and are scaled for others.
+_SMALL = 14_000
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A larger treebank gets fewer passes, larger batches and less regularisation.
+
+    >>> small, large = Schedule.suited_to(14_000), Schedule.suited_to(200_000)
+    >>> (small.epochs, small.batch_words), (large.epochs, large.batch_words)
+    ((28, 300), (12, 666))
+    """
+
+    epochs: int
+    batch_words: int
+    input_dropout: float
+    decay: float
+    # Learning the training words by heart is what harms a small model most, so their embeddings
+    # fade within a few epochs unless the data keeps renewing them.
+    lexical_decay: float
+
+    @classmethod
+    def suited_to(cls, words: int) -> Self:
+        """The schedule for a treebank of `words` words."""
+        growth = max(1, words / _SMALL)
+        return cls(
+            epochs=max(6, round(28 / growth**0.33)),
+            batch_words=max(100, round(300 * (words / _SMALL) ** 0.3)),
+            input_dropout=1 / growth**0.18,
+            decay=0.2 / growth**0.35,
+            lexical_decay=2 / growth**0.75,
+        )
+
+
+def learning_rate(done: float) -> float:
+    """A short rise and a long linear fall, as `done` goes from 0 to 1."""
+    return _PEAK_RATE * min(done / _WARM_UP, 1 - (1 - _LAST_SHARE) * done)
