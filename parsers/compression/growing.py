@@ -5,50 +5,77 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from treebank.compiled import kernel
+
 Flags = NDArray[np.bool_]
+Bytes = NDArray[np.uint8]
 
 _MOST_CONDITIONS = 6
 # Each condition is one more chance to fit noise. It is charged these errors and right arcs.
-_FEARED_ERRORS, _PRICE = 0.3, 1.5
+_FEARED_ERRORS, _PRICE = 0.5, 2.5
 
 
 class Grown(NamedTuple):
-    """The columns that must be set or clear, the rows that meet them, and what the rule is worth."""
+    """The bits that must be set or clear, the rows that meet them, and what the rule is worth."""
 
     conditions: tuple[tuple[int, bool], ...]
     rows: NDArray[np.intp]
     worth: float
 
 
-def grow(facts: NDArray[np.uint8], good: Flags, odds: float, one_way: int = 0) -> Grown | None:
-    """The conjunction over the columns of `facts` that is worth most, if any is worth anything.
+def grow(facts: Bytes, good: Flags, odds: float) -> Grown | None:
+    """The conjunction over the bits of `facts` that is worth most, if any is worth anything.
 
-    A good row earns 1 and any other costs `odds`. Conditions are added by FOIL's information gain
-    (Quinlan 1990), and the best prefix is kept, as in RIPPER (Cohen 1995). The last `one_way`
-    columns may only be required to be set.
+    A good row earns 1 and any other costs `odds`. Conditions are added by FOIL's information gain,
+    and the best prefix is kept. The bits of the last byte may only be required to be set.
 
-    >>> facts = np.array([[1, 0], [1, 1], [0, 0]] * 20, np.uint8)
+    >>> facts = np.array([[0b01, 0], [0b11, 0], [0b00, 0]] * 20, np.uint8)
     >>> grow(facts, np.array([True, False, False] * 20), odds=2).conditions
     ((0, True), (1, False))
     """
-    rows = np.arange(len(facts))
+    rows, price = np.arange(len(facts)), _PRICE + odds * _FEARED_ERRORS
     conditions: tuple[tuple[int, bool], ...] = ()
     best = Grown(conditions, rows, 0.0)
     while True:
-        right, size = int(good.sum()), len(conditions)
-        charge = (size + 1) * (_PRICE + odds * _FEARED_ERRORS)
+        right, charge = int(good[rows].sum()), (len(conditions) + 1) * price
         if (worth := right - odds * (len(rows) - right) - charge) > best.worth:
             best = Grown(conditions, rows, worth)
-        if size == _MOST_CONDITIONS or right == len(rows) or right - charge <= best.worth:
+        if len(conditions) == _MOST_CONDITIONS or right - charge - price <= best.worth:
             break
-        hits, covered = facts[good].sum(axis=0, dtype=np.int32), facts.sum(axis=0, dtype=np.int32)
-        hits, covered = np.append(hits, right - hits), np.append(covered, len(rows) - covered)
+        misses, hits = count_bits(facts, good, rows)
+        covered = np.concatenate([hits + misses, (len(rows) - hits - misses)[:-8]])
+        hits = np.concatenate([hits, (right - hits)[:-8]])
         gains = hits * np.log((hits + 0.5) / (covered + 1) * (len(rows) + 1) / (right + 0.5))
-        gains[len(gains) - one_way :] = 0
         if gains.max() <= 1e-9:
             break
-        clear, column = divmod(int(gains.argmax()), facts.shape[1])
-        kept = facts[:, column] != clear
-        facts, good, rows = facts[kept], good[kept], rows[kept]
-        conditions += ((column, not clear),)
-    return best if best.worth > 0 else None
+        clear, bit = divmod(int(gains.argmax()), len(misses))
+        rows = _meeting(facts, rows, bit, not clear)
+        conditions += ((bit, not clear),)
+    if best.worth <= 0:
+        return None
+    # A condition that was worth its price when it came may no longer be, beside the later ones.
+    for condition in best.conditions:
+        others = tuple(other for other in best.conditions if other != condition)
+        rows = np.arange(len(facts))
+        for bit, holds in others:
+            rows = _meeting(facts, rows, bit, holds)
+        worth = float(np.where(good[rows], 1, -odds).sum()) - (len(others) + 1) * price
+        if worth >= best.worth:
+            best = Grown(others, rows, worth)
+    return best
+
+
+def _meeting(facts: Bytes, rows: NDArray[np.intp], bit: int, holds: bool) -> NDArray[np.intp]:
+    return rows[facts[rows, bit // 8] >> bit % 8 & 1 == holds]
+
+
+@kernel
+def count_bits(facts: Bytes, good: Flags, rows: NDArray[np.intp]) -> NDArray[np.int64]:
+    """Shape `[2, bits]`: how many of the bad and of the good `rows` have each bit, lowest first."""
+    counts = np.zeros((2, 8 * facts.shape[1]), np.int64)
+    for row in rows:
+        for byte in range(facts.shape[1]):
+            if facts[row, byte]:
+                for bit in range(8):
+                    counts[int(good[row]), 8 * byte + bit] += facts[row, byte] >> bit & 1
+    return counts

@@ -7,42 +7,39 @@ precision that is asked for falls until nothing remains.
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from parsers.compression import spelling
-from parsers.compression.alphabet import CELL, Alphabet, feature_values, lemma_of
+from parsers.compression.alphabet import CELL, Alphabet
 from parsers.compression.cascade import REACH, Table
 from parsers.compression.engine import Derivation, gold_heads
 from parsers.compression.grammar import (
     END,
     FORMAT,
-    HAS,
     LEMMA,
-    SHAPE,
     START,
     TAG,
     WORD,
     Condition,
     present,
 )
-from parsers.compression.growing import Flags, Grown, grow
+from parsers.compression.growing import Bytes, Flags, Grown, grow
 from parsers.compression.program import Program
 from parsers.compression.reading import parse_grammar
+from parsers.compression.vocabulary import MARKER, is_marker, vocabulary
 from treebank import NO_HEAD, Example
-from treebank.labels import LabelScheme, universal
+from treebank.labels import LabelScheme
 from treebank.progress import progress
 from treebank.sentence import BLANK
 
-# Time grows with the number of words, and accuracy hardly does beyond this.
+# Time grows with the number of words, so a larger treebank is sampled.
 MOST_WORDS = 60_000
 # Right arcs that a rule must bring for each wrong one.
-_ODDS = (30, 15, 8, 5, 3.5, 2.5, 1.8, 1.3, 1, 0.7, 0.5, 0.3, 0.15)
+_ODDS = (20, 8, 4, 2.5, 1.8, 1.4, 1.1, 0.9, 0.7, 0.55, 0.4, 0.3, 0.2, 0.1)
 _ROUNDS = 4
-_LEAST_COUNT = 8
-_MARKER = "Marker"
 _PREAMBLE = f"format {FORMAT}\n{spelling.DEFINITIONS}\n"
 
 
@@ -77,8 +74,8 @@ def induce(examples: Sequence[Example]) -> str:
             lines += [f"\n# Rules that are right at least {odds / (1 + odds):.0%} of the time."]
             lines += rules
     scheme = LabelScheme.learn([example.tree for example in examples])
-    rest = spelling.label(next(filter(_writable, scheme.word_labels), "dep"))
-    root = spelling.label(scheme.root if _writable(scheme.root) else "root")
+    rest = spelling.label(next(filter(spelling.writable, scheme.word_labels), "dep"))
+    root = spelling.label(scheme.root if spelling.writable(scheme.root) else "root")
     lines += ["\n# The last resort.", f"rest: head:_ dep:_ $ -> {rest}", f"root: dep:_ -> {root}"]
     return "\n".join(lines) + "\n"
 
@@ -87,9 +84,11 @@ class _Learner:
     """A treebank as the rules so far have left it."""
 
     def __init__(self, examples: Sequence[Example]) -> None:
-        conditions, self._agreed = _vocabulary(examples)
+        conditions, self._agreed = vocabulary(examples)
         self._alphabet = Alphabet([*conditions, START, END, present(LEMMA)], self._agreed)
         self._columns = [WORD, *conditions]
+        self._width = CELL * (self._alphabet.cells - len(self._agreed))
+        self._usable = np.packbits(np.arange(self._width) < len(self._columns), bitorder="little")
         self._tags = [c for c in conditions if c.attribute == TAG] or [WORD]
         self._program, self._size = Program(self._alphabet), 0
         self._state = state = Derivation(self._alphabet, [example.sentence for example in examples])
@@ -100,8 +99,8 @@ class _Learner:
         self._labels[state.is_word] = [label for e in examples for label in e.tree.deprels]
         self._names: Counter[str] = Counter()
         # The tags that most often govern are sought at any distance.
-        governing = self._facts(self._gold[self._gold != NO_HEAD]).sum(axis=0)
-        goals = sorted(self._tags, key=lambda tag: -int(governing[self._columns.index(tag)]))
+        governing = self._facts(self._gold[self._gold != NO_HEAD])
+        goals = sorted(self._tags, key=lambda tag: -int(self._meets(governing, tag).sum()))
         goals = [goal for goal in goals if goal != spelling.NOMINAL][:2]
         self._shapes = [_Shape(side, gap) for gap in (0, 1) for side in (-1, 1)]
         self._shapes += [_Shape(side, goal=goal) for goal in goals for side in (-1, 1)]
@@ -123,9 +122,13 @@ class _Learner:
             self._state.advance(self._program, [(0, self._size, True)])
         return lines
 
-    def _facts(self, places: Table) -> np.ndarray[tuple[int, ...], np.dtype[np.uint8]]:
-        bits = np.unpackbits(self._state.words[places].view(np.uint8), axis=1, bitorder="little")
-        return bits[:, CELL * len(self._agreed) :][:, : len(self._columns)]
+    def _facts(self, places: Table) -> Bytes:
+        """The words' conditions as bits, in the order of `_columns`."""
+        return self._state.words[places, len(self._agreed) :].view(np.uint8) & self._usable
+
+    def _meets(self, facts: Bytes, condition: Condition) -> Flags:
+        byte, bit = divmod(self._columns.index(condition), 8)
+        return np.asarray(facts[:, byte] >> bit & 1, bool)
 
     def _candidates(self, odds: float) -> Iterator[_Found]:
         state = self._state
@@ -135,34 +138,27 @@ class _Learner:
         # A word whose head is gone and which heads nothing can go anywhere at no cost.
         telling = is_word & (gold != NO_HEAD) & (waiting | np.isin(gold, places))
         cells = state.words[places, : len(self._agreed)]
+        tagged = {tag: self._meets(facts, tag) for tag in self._tags}
         for shape in self._shapes:
             deps = np.flatnonzero(telling)
-            heads = self._heads(shape, deps, facts)
+            heads = _heads(shape, deps, len(places), tagged)
             valid = is_word[heads] & (state.starts[places[heads]] == state.starts[places[deps]])
-            valid &= (abs(heads - deps) <= REACH) & (heads * shape.side > deps * shape.side)
+            valid &= abs(heads - deps) <= REACH
             deps, heads = deps[valid], heads[valid]
             good = (gold[deps] == places[heads]) & ~waiting[deps]
+            mine, theirs = cells[deps], cells[heads]
+            agrees = (mine & theirs != 0) | (mine == 0) | (theirs == 0)
+            agreement = (agrees << np.arange(len(self._agreed))).sum(axis=1).astype(np.uint8)
             for tag in self._tags:
-                group = facts[deps, self._columns.index(tag)] == 1
+                group = tagged[tag][deps]
                 if good[group].sum() < 2 + odds / 3:
                     continue
                 dep, head = deps[group], heads[group]
-                agree = (cells[dep] & cells[head] != 0) | (cells[dep] == 0) | (cells[head] == 0)
                 slots = [dep, head, np.minimum(dep, head) - 1, np.maximum(dep, head) + 1]
                 slots += [dep + shape.side] * shape.gap
-                # Agreement comes last. Rules cannot ask for its absence, so `grow` may not either.
-                table = np.hstack([*(facts[slot] for slot in slots), agree.view(np.uint8)])
-                if grown := grow(table, good[group], odds, len(self._agreed)):
+                table = np.hstack([*(facts[slot] for slot in slots), agreement[group, None]])
+                if grown := grow(table, good[group], odds):
                     yield self._found(shape, tag, grown, places[dep], good[group])
-
-    def _heads(self, shape: _Shape, deps: Table, facts: np.ndarray) -> Table:
-        if shape.goal is None:
-            return np.clip(deps + shape.side * (shape.gap + 1), 0, len(facts) - 1)
-        goals = np.flatnonzero(facts[:, self._columns.index(shape.goal)])
-        goals = np.concatenate([[0], goals, [len(facts) - 1]])
-        if shape.side > 0:
-            return goals[np.searchsorted(goals, deps, "right")]
-        return goals[np.searchsorted(goals, deps, "left") - 1]
 
     def _found(
         self, shape: _Shape, tag: Condition, grown: Grown, deps: Table, good: Flags
@@ -171,11 +167,11 @@ class _Learner:
         slots: list[list[tuple[Condition, bool]]] = [[(tag, True)], [], [], [], []]
         agreed = []
         for column, holds in grown.conditions:
-            slot, condition = divmod(column, len(self._columns))
+            slot, condition = divmod(column, self._width)
             if slot < 4 + shape.gap:
                 slots[slot].append((self._columns[condition], holds))
             else:
-                agreed.append(self._agreed[column - (4 + shape.gap) * len(self._columns)])
+                agreed.append(self._agreed[condition])
         middle = spelling.element(slots[4]) if shape.gap else ""
         if shape.goal:
             slots[1].insert(0, (shape.goal, True))
@@ -183,52 +179,22 @@ class _Learner:
         cores = [f"dep:{spelling.element(slots[0])}", middle, f"head:{spelling.element(slots[1])}"]
         parts = [spelling.element(slots[2], "^"), *cores[:: shape.side]]
         parts.append(spelling.element(slots[3], "$"))
-        labels = Counter(filter(_writable, self._labels[deps[good]]))
+        labels = Counter(filter(spelling.writable, self._labels[deps[good]]))
         label = max(labels, key=labels.__getitem__, default="dep")
         text = f"{' '.join(filter(None, parts))} -> {spelling.label(label)}"
         if agreed:
             text += f"; agree {' '.join(map(spelling.attribute, agreed))}"
-        if universal(label) in ("case", "mark"):
-            text += f"; inherit lemma as {_MARKER}"
+        if is_marker(label):
+            text += f"; inherit lemma as {MARKER}"
         name = "-".join(re.findall(r"[^\W_]+", label)) or "rule"
         return _Found(good.sum() / (len(good) + 2), deps, good, name, text)
 
 
-def _writable(label: str) -> bool:
-    return label != BLANK and label.split() == [label]
-
-
-def _vocabulary(examples: Sequence[Example]) -> tuple[list[Condition], list[str]]:
-    """The conditions that rules may use, and the features in which words may be asked to agree."""
-    tags, lemmas, markers, labels = (Counter[str]() for _ in range(4))
-    feats: Counter[tuple[str, str]] = Counter()
-    shared: Counter[str] = Counter()
-    for sentence, tree in examples:
-        words = list(map(lemma_of, sentence.forms, sentence.lemmas))
-        pairs = [list(feature_values(each)) for each in sentence.feats]
-        tags.update(tag for tag in sentence.upos if tag != BLANK)
-        lemmas.update(words)
-        labels.update(filter(_writable, tree.deprels))
-        for word, own, head, label in zip(words, pairs, tree.heads, tree.deprels, strict=True):
-            feats.update(pair for pair in own if pair[0] != _MARKER)
-            markers[word] += universal(label) in ("case", "mark")
-            if head > 0:
-                shared.update(p[0] for p in own if p in pairs[head - 1] and p[0] != _MARKER)
-
-    def conditions(attribute: str, values: Iterable[str]) -> list[Condition]:
-        return [Condition(attribute, frozenset({value})) for value in values]
-
-    def frequent(counts: Counter[str], most: int) -> list[str]:
-        return [value for value, count in counts.most_common(most) if count >= _LEAST_COUNT]
-
-    marking = frequent(markers, 20)
-    found = [
-        *conditions(TAG, (tag for tag, _ in tags.most_common(60))),
-        *[spelling.NOMINAL] * ("NOUN" in tags),
-        *conditions(HAS, frequent(labels, 40)),
-        *(Condition(n, frozenset({v})) for (n, v), k in feats.most_common(50) if k >= _LEAST_COUNT),
-        *conditions(_MARKER, marking),
-        *conditions(LEMMA, dict.fromkeys(frequent(lemmas, 50) + marking)),
-        *conditions(SHAPE, ["title"]),
-    ]
-    return found, frequent(shared, 3)
+def _heads(shape: _Shape, deps: Table, size: int, tagged: Mapping[Condition, Flags]) -> Table:
+    """The head that `shape` gives each dependent; an edge or another sentence's word if none."""
+    if shape.goal is None:
+        return np.clip(deps + shape.side * (shape.gap + 1), 0, size - 1)
+    goals = np.concatenate([[0], np.flatnonzero(tagged[shape.goal]), [size - 1]])
+    if shape.side > 0:
+        return goals[np.searchsorted(goals, deps, "right")]
+    return goals[np.searchsorted(goals, deps, "left") - 1]

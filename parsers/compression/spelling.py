@@ -6,6 +6,7 @@ from parsers.compression.grammar import COLUMNS, HAS, TAG, WORD, Condition
 from parsers.compression.patterns import UPOS
 from parsers.compression.rules import ACTIONS
 from parsers.compression.statements import quoted
+from treebank.sentence import BLANK
 
 NOMINAL = Condition(TAG, frozenset({"NOUN", "PROPN", "PRON"}))
 DEFINITIONS = "define Nominal = NOUN | PROPN | PRON"
@@ -34,6 +35,11 @@ def element(conditions: Sequence[tuple[Condition, bool]], edge: str = "") -> str
 def attribute(name: str) -> str:
     """A feature's name needs quotes if it does not start with a capital."""
     return quoted(name, always=name[0].islower() and name not in (*COLUMNS, HAS))
+
+
+def writable(name: str) -> bool:
+    """Whether a rule can have this label."""
+    return name != BLANK and name.split() == [name]
 
 
 def label(name: str) -> str:
