@@ -50,7 +50,7 @@ def test_tokens_need_only_a_form():
 
 def test_tags_go_into_a_copy_that_keeps_the_callers_fields():
     (record,) = parsed(table("1 Birds bird NOUN NNS Number=Plur"))
-    given = TokenList([Token(form="Birds", upos="", mine=7)])
+    given = TokenList([Token(form="Birds", upos="", deprel="_", mine=7)])
     assert list(with_tags(given, record.sentence)) == [to_tokenlist(record)[0] | {"mine": 7}]
     assert given[0]["upos"] == ""
 
