@@ -65,6 +65,5 @@ class Analyser:
         if self.settings.root_ban:
             verbs = habits.verbs[text.columns["coarse"]]
             arcs = ban_roots(text, arcs, verbs, lexicon.is_structure_word(text))
-        return attach(
-            text, arcs, habits, replace(self.settings, reruns=reruns), lexicon.single_root
-        )
+        settings = replace(self.settings, reruns=reruns)
+        return attach(text, arcs, habits, settings, lexicon.single_root)

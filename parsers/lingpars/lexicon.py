@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parsers.lingpars.settings import Settings
+from parsers.lingpars.stand_ins import NearestTags, learn_lemmas, lemma_key
 from parsers.lingpars.tags import (
     PUNCTUATION,
     Description,
@@ -76,10 +77,14 @@ class Trees(NamedTuple):
 
 @dataclass(frozen=True)
 class Lexicon:
-    """`names` lists the values of each field of `Description`, and of `function`."""
+    """`names` lists the values of each field of `Description`, and of `function`.
+
+    `lemmas` serves words that come without one.
+    """
 
     names: dict[str, list[str]]
     structure_words: list[str]
+    lemmas: dict[str, str]
     root_function: int
     word_function: int
     single_root: bool
@@ -107,7 +112,8 @@ class Lexicon:
         commonest = next(iter(scheme.word_labels), "dep")
         functions = [_RESERVED[NOTHING], *sorted({*scheme.deprels, scheme.root, commonest})]
         root, word = functions.index(scheme.root, 1), functions.index(commonest, 1)
-        return cls(names | {"function": functions}, structure_words, root, word, scheme.single_root)
+        names["function"] = functions
+        return cls(names, structure_words, learn_lemmas(seen), root, word, scheme.single_root)
 
     @property
     def deprels(self) -> tuple[str, ...]:
@@ -125,6 +131,15 @@ class Lexicon:
             for field, values in self.names.items()
         }
 
+    @cached_property
+    def _nearest(self) -> dict[str, NearestTags]:
+        return {field: NearestTags(self._numbers[field]) for field in ("tag", "morphology")}
+
+    def _with_lemma(self, token: Token) -> Token:
+        if token[1] != BLANK:
+            return token
+        return token[0], self.lemmas.get(lemma_key(token), BLANK), *token[2:]
+
     def encode(self, sentences: Sequence[Sentence], settings: Settings) -> Text:
         """Describe and number the words of a batch."""
         distinct: dict[Token, int] = {}
@@ -134,11 +149,16 @@ class Lexicon:
             row += [distinct.setdefault(token, len(distinct) + RARE) for token in tokens(sentence)]
         places = np.array([*row, NOTHING])
         known = frozenset(self.structure_words)
-        described = [describe(token, settings, known) for token in distinct]
+        described = [describe(self._with_lemma(token), settings, known) for token in distinct]
         columns = {}
         for index, field in enumerate(Description._fields):
-            number = self._numbers[field].get
-            numbers = [NOTHING, ROOT, *[number(word[index], RARE) for word in described]]
+            values, number = [word[index] for word in described], self._numbers[field]
+            if field in self._nearest:
+                # An unknown mark of punctuation is no more like a comma than like any other.
+                new = {word[index] for word in described if word.shape != PUNCTUATION} - set(number)
+                nearest = self._nearest[field].find
+                number = number | {value: number.get(nearest(value), RARE) for value in new}
+            numbers = [NOTHING, ROOT, *[number.get(value, RARE) for value in values]]
             columns[field] = np.array(numbers)[places]
         columns["cue"] = np.where(columns["cue"] == RARE, columns["tag"], columns["cue"])
         lengths = np.array([len(sentence) for sentence in sentences], np.int64)

@@ -77,14 +77,11 @@ class Matrix:
         """Arcs over chances, backing off to distance times liking for that tag on that side."""
 
         def pooled(counts: Ints) -> Ints:
-            sides = np.add.reduceat(counts, [0, 1, 1 + len(_SPANS)], axis=2)
-            return np.repeat(
-                sides.sum(axis=3, keepdims=True), [1, len(_SPANS), len(_SPANS)], axis=2
-            )
+            sides = np.add.reduceat(counts.sum(3, keepdims=True), [0, 1, 1 + len(_SPANS)], axis=2)
+            return np.repeat(sides, [1, len(_SPANS), len(_SPANS)], axis=2)
 
-        by_place = (self.arcs.sum(1, keepdims=True) + 0.01) / (
-            self.chances.sum(1, keepdims=True) + 1
-        )
+        arcs, chances = self.arcs.sum(1, keepdims=True), self.chances.sum(1, keepdims=True)
+        by_place = (arcs + 0.01) / (chances + 1)
         affinity = (pooled(self.arcs) + 0.3) / (pooled(self.chances * by_place) + 0.3)
         rates: Floats = (self.arcs + 5 * np.minimum(by_place * affinity, 1)) / (self.chances + 5)
         # A function of the root is never given under a word, nor the other way round.
@@ -165,6 +162,7 @@ def _fill(
         # A trace of a root reading, so that no word is left without candidates.
         cells[0, 0], cells[1, 0], row[0] = roots[word], root_function, 1e-12
         size, top = 1, row[0]
+        # The root, and then outwards to the left and to the right.
         for step in (0, -1, 1):
             passed[:] = 0
             head = word + step if step else roots[word]

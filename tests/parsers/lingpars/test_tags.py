@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import pytest
 
 from parsers.lingpars.lexicon import Lexicon
 from parsers.lingpars.settings import Settings
 from parsers.lingpars.tags import describe, learn_structure_words
 from tests.parsers.lingpars.tiny import DOGS, Tiny, example
+from treebank import Example
 
 IF = "if/SCONJ/2/mark asked/VERB/3/advcl sing/VERB/0/root"
 
@@ -61,3 +64,14 @@ def test_a_cue_is_the_lemma_of_a_frequent_word_and_the_tag_of_any_other():
     tiny = Tiny.learn(*[DOGS] * 14, "dogs/NOUN/2/nsubj howl/VERB/0/root")
     cues = tiny.read(DOGS).text.columns["cue"][2:4]
     assert [tiny.lexicon.names["cue"][cue] for cue in cues] == ["dogs/NOUN", "VERB"]
+
+
+def test_unknown_tags_and_missing_lemmas_get_stand_ins():
+    sentence, tree = example("dogs/NOUN/2/nsubj were/VERB/0/root/Mood=Ind|VerbForm=Fin ./X/2/punct")
+    lemmatised = Example(replace(sentence, lemmas=("dog", "be", ".")), tree)
+    tiny = Tiny(Lexicon.learn([lemmatised] * 3, Settings()), None, None)
+    text = tiny.read("Were/VERB/0/root/Mood=Ind cats/ADJ/1/nsubj ;/X/1/punct").text
+    names = tiny.lexicon.names
+    found = {field: [names[field][n] for n in text.columns[field][2:5]] for field in text.columns}
+    assert found["tag"] == ["VERB:Ind:Fin", "(rare)", "(rare)"]
+    assert found["lemma"] == ["be/VERB", "(rare)", "(rare)"]
