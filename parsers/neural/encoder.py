@@ -46,7 +46,7 @@ class Embeddings(nn.Module):
         if len(self.vectors) > 1:
             lexical = lexical + self.adapter(self.vectors[rows[:, columns.VECTOR]])
         both = torch.cat([lexical, _summed(self.tags, rows[:, _TAG_COLUMNS])], 1)
-        return both.unflatten(0, words.shape[:2])
+        return both.view(*words.shape[:2], self.size)
 
 
 def _summed(table: Tensor, items: Tensor) -> Tensor:
@@ -64,8 +64,8 @@ class Encoder(nn.Module):
         self.embeddings = Embeddings(vocabulary)
         sizes = [Embeddings.size] + [2 * hidden] * layers
         self.size = sizes[-1]
-        self.rightward = nn.ModuleList(_lstm(size, hidden) for size in sizes[:-1])
-        self.leftward = nn.ModuleList(_lstm(size, hidden) for size in sizes[:-1])
+        self.rightward = nn.ModuleList(nn.LSTM(size, hidden) for size in sizes[:-1])
+        self.leftward = nn.ModuleList(nn.LSTM(size, hidden) for size in sizes[:-1])
         self.norms = nn.ModuleList(nn.LayerNorm(size) for size in sizes[1:])
         self.input_dropout, self.dropout = Dropout(dropout / 2), Dropout(dropout)
 
@@ -92,7 +92,3 @@ class Encoder(nn.Module):
             below = read if below is None else read + below
             states = self.dropout(norm(below))
         return states.transpose(0, 1).contiguous()
-
-
-def _lstm(size: int, hidden: int) -> nn.LSTM:
-    return nn.LSTM(size, hidden)  # type: ignore[no-untyped-call]

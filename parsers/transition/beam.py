@@ -21,6 +21,7 @@ _HOPELESS = -3.5
 # The rows of a state's array: its stack from the bottom up and then its queue; and for each word,
 # its first daughter, its last, and the sum of its daughters' codes.
 _ITEMS, _FIRST, _LAST, _DAUGHTERS = range(4)
+_PRUNED = -1
 
 
 class Scoring(NamedTuple):
@@ -35,6 +36,29 @@ class Scoring(NamedTuple):
     trust: float  # the weight of the oracle's log probability
     arcs: NDArray[np.float32]  # [sentences, dependent, head], added for the arc that a move makes
     single_root: bool
+
+
+class _State(NamedTuple):
+    size: int  # of stack and queue together
+    front: int  # where the queue begins
+    key: int  # identifies the set of attached words
+    total: float  # the summed weight of the derivations that lead here
+    top: float  # the weight of the best of them
+
+
+class _Step(NamedTuple):
+    source: int  # a place in the beam
+    parent: int
+    daughter: int  # 0 for SHIFT
+    result: _State
+
+
+class _Edge(NamedTuple):
+    source: int  # a node of the lattice
+    target: int  # another, or _PRUNED
+    parent: int
+    daughter: int
+    share: float  # of the target's total
 
 
 @kernel
@@ -52,7 +76,7 @@ def beam_search(
         for edge in range(len(edges) - 1, -1, -1):
             source, target, parent, daughter, share = edges[edge]
             # A pruned move has no future to be judged by, and keeps the share that it had then.
-            weight = share * (flow[target] if target >= 0 else 1.0)
+            weight = share * (1.0 if target == _PRUNED else flow[target])
             flow[source] += weight
             weights[sentence, daughter, parent] += weight
             if edge == best[node]:
@@ -63,121 +87,116 @@ def beam_search(
 @kernel
 def _lattice(
     scoring: Scoring, bonuses: Bonuses, sentence: int, size: int, width: int
-) -> tuple[list[tuple[int, int, int, int, float]], list[int]]:
-    """The edges in order of creation, and the best edge into each node; the last node is final.
-
-    An edge is (source, target or -1 if pruned, parent, daughter, share of its target's weight).
-    """
-    reach, codes = len(scoring.depths), bonuses.codes[sentence]
-    most = width * (2 * reach + 1)
+) -> tuple[list[_Edge], list[int]]:
+    """The edges in order of creation, and the best edge into each node; the last node is final."""
     words, spare = np.zeros((width, 4, size), np.int64), np.zeros((width, 4, size), np.int64)
     for word in range(size):
         words[0, _ITEMS, word] = word
         words[0, _FIRST, word] = words[0, _LAST, word] = ABSENT
-    # A state is (items left, place of the queue's front, key of the attached words, node, the sum
-    # of its derivations' weights, the weight of the best one).
-    states = [(size, 0, 0, 0, 1.0, 1.0)]
-    windows = np.zeros((width, SHARED_SLOTS + ITEM_SLOTS * reach), np.int64)
-    keys, fronts, origins = (
-        np.zeros(most, np.int64),
-        np.zeros(most, np.int64),
-        np.zeros(most, np.int64),
-    )
-    totals, tops = np.zeros(most), np.zeros(most)
-    edges, best = [(0, -1, 0, 0, 0.0)], [-1]
-    with_rules = len(bonuses.relation_keys) + len(bonuses.subtree_keys) > 0
-    while len(states) > 1 or states[0][1] < states[0][0]:
+    windows = np.zeros((width, SHARED_SLOTS + ITEM_SLOTS * len(scoring.depths)), np.int64)
+    states, edges, best = [_State(size, 0, 0, 1.0, 1.0)], [_Edge(0, _PRUNED, 0, 0, 0.0)], [-1]
+    while len(states) > 1 or states[0].front < states[0].size:
         _fill_windows(words, states, windows)
-        factors = move_weights(scoring, sentence, windows, len(states))
-        found, groups, heaviest = [], 0, 0.0
-        for state, (left, front, key, _, total, top) in enumerate(states):
-            for move in range(2 * reach + 1):
-                factor, depth = factors[state, move], (move + 1) // 2
-                if total * factor <= _UNRECORDED * heaviest:
-                    continue
-                heaviest = max(heaviest, total * factor)
-                parent, daughter, new_front = 0, 0, min(front + 1, left)
-                if move:
-                    parent, daughter = (
-                        words[state, _ITEMS, front - depth],
-                        words[state, _ITEMS, front],
-                    )
-                    new_front = front - depth
-                    if move % 2:
-                        parent, daughter, new_front = daughter, parent, front - 1
-                    if with_rules:
-                        factor *= np.exp(
-                            _bonus(bonuses, sentence, words[state], left, front, parent, daughter)
-                        )
-                new_key, group = key ^ _scrambled(daughter), 0
-                while group < groups and (keys[group] != new_key or fronts[group] != new_front):
-                    group += 1
-                if group == groups:
-                    keys[group], fronts[group], totals[group], tops[group] = (
-                        new_key,
-                        new_front,
-                        0,
-                        -1,
-                    )
-                    groups += 1
-                totals[group] += total * factor
-                if top * factor > tops[group]:
-                    tops[group], origins[group] = top * factor, len(found)
-                found.append((state, group, parent, daughter, total * factor))
-
-        survivors, kept = _heaviest(totals, groups, width)
-        nodes, successors = [-1] * groups, states[:0]
-        for group in survivors:
-            state, _, parent, daughter, _ = found[origins[group]]
-            left, nodes[group] = states[state][0], len(best)
-            _advance(words, state, spare, len(successors), left, parent, daughter)
-            spare[len(successors), _DAUGHTERS, parent] += codes[daughter, 1] if daughter else 0
-            total, top = totals[group] / kept, max(tops[group] / tops[survivors[0]], 1e-100)
-            successors.append(
-                (left - (daughter > 0), fronts[group], keys[group], len(best), total, top)
+        weights = move_weights(scoring, sentence, windows, len(states))
+        steps = _steps(words, states, weights, bonuses, sentence)
+        leaders, totals = _merged(steps)
+        survivors, kept = _heaviest(totals, width)
+        first_node, targets = len(best) - len(states), np.full(len(steps), _PRUNED)
+        states.clear()
+        for place, leader in enumerate(survivors):
+            step, state = steps[leader], steps[leader].result
+            _advance(words, spare, place, step)
+            spare[place, _DAUGHTERS, step.parent] += (
+                bonuses.codes[sentence, step.daughter, 1] if step.daughter else 0
             )
-            best.append(len(edges) + origins[group])
-        for state, group, parent, daughter, weight in found:
-            share = weight / (totals[group] if nodes[group] >= 0 else kept)
-            edges.append((states[state][3], nodes[group], parent, daughter, share))
-        words, spare, states = spare, words, successors
+            # Rescaled at every step, lest a long sentence underflow.
+            top = max(state.top / steps[survivors[0]].result.top, 1e-100)
+            states.append(_State(state.size, state.front, state.key, totals[leader] / kept, top))
+            targets[leader] = len(best)
+            best.append(len(edges) + leader)
+        for number, step in enumerate(steps):
+            target = targets[leaders[number]]
+            share = step.result.total / (kept if target == _PRUNED else totals[leaders[number]])
+            edges.append(_Edge(first_node + step.source, target, step.parent, step.daughter, share))
+        words, spare = spare, words
     return edges, best
 
 
 @kernel
-def _heaviest(totals: NDArray[np.float64], count: int, width: int) -> tuple[list[int], float]:
-    """The places of up to `width` of the first `count` totals, heaviest first, and their sum."""
-    order = [0]
-    for group in range(1, count):
-        if totals[group] >= _NEGLIGIBLE * totals[order[0]]:
+def _steps(
+    words: NDArray[np.int64],
+    states: list[_State],
+    weights: NDArray[np.float64],
+    bonuses: Bonuses,
+    sentence: int,
+) -> list[_Step]:
+    """Every move that is worth recording, from every state."""
+    steps, heaviest = [], 0.0
+    with_rules = len(bonuses.relation_keys) + len(bonuses.subtree_keys) > 0
+    for source, (size, front, key, total, top) in enumerate(states):
+        for move in range(weights.shape[1]):
+            weight, depth = weights[source, move], (move + 1) // 2
+            if total * weight <= _UNRECORDED * heaviest:
+                continue
+            heaviest = max(heaviest, total * weight)
+            parent, daughter, new_front = 0, 0, min(front + 1, size)
+            if move:
+                item, first = words[source, _ITEMS, front - depth], words[source, _ITEMS, front]
+                parent, daughter = (first, item) if move % 2 else (item, first)
+                new_front = front - 1 if move % 2 else front - depth
+            if move and with_rules:
+                bonus = _bonus(bonuses, sentence, words[source], size, front, parent, daughter)
+                weight *= np.exp(bonus)
+            new_size, new_key = size - (move > 0), key ^ _scrambled(daughter)
+            result = _State(new_size, new_front, new_key, total * weight, top * weight)
+            steps.append(_Step(source, parent, daughter, result))
+    return steps
+
+
+@kernel
+def _merged(steps: list[_Step]) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    """For each step, the best one with the same stack and queue; and each such leader's total."""
+    leaders, totals = np.zeros(len(steps), np.int64), np.zeros(len(steps))
+    for number in range(len(steps)):
+        mine, highest = steps[number].result, -1.0
+        for other in range(len(steps)):
+            theirs = steps[other].result
+            if theirs.key == mine.key and theirs.front == mine.front and theirs.top > highest:
+                leaders[number], highest = other, theirs.top
+        totals[leaders[number]] += mine.total
+    return leaders, totals
+
+
+@kernel
+def _heaviest(totals: NDArray[np.float64], width: int) -> tuple[list[int], float]:
+    """The places of up to `width` totals that are not negligible, heaviest first, and their sum."""
+    order, kept = [0], 0.0
+    for new in range(1, len(totals)):
+        if totals[new] >= _NEGLIGIBLE * totals[order[0]]:
             place = len(order)
-            order.append(group)
-            while place and totals[order[place - 1]] < totals[group]:
-                order[place], order[place - 1] = order[place - 1], group
+            order.append(new)
+            while place and totals[order[place - 1]] < totals[new]:
+                order[place], order[place - 1] = order[place - 1], new
                 place -= 1
     while len(order) > width or totals[order[-1]] < _NEGLIGIBLE * totals[order[0]]:
         order.pop()
-    kept = 0.0
-    for group in order:
-        kept += totals[group]
+    for place in order:
+        kept += totals[place]
     return order, kept
 
 
 @kernel
 def _fill_windows(
-    words: NDArray[np.int64],
-    states: list[tuple[int, int, int, int, float, float]],
-    windows: NDArray[np.int64],
+    words: NDArray[np.int64], states: list[_State], windows: NDArray[np.int64]
 ) -> None:
-    """`oracle.window` for each state."""
-    for state in range(len(states)):
-        size, front = states[state][:2]
+    """`oracle.window` for each state. A finished state's is empty."""
+    for state, (size, front, _, _, _) in enumerate(states):
         for slot in range(windows.shape[1]):
+            # Slots 6 and 7 fall out as the daughters of the item at depth -1, the queue's front.
             depth, row = divmod(slot - SHARED_SLOTS, ITEM_SLOTS)
+            place = front - 1 - depth
             if slot < 6:
                 place, row = front + slot if slot < 3 else front + 2 - slot, _ITEMS
-            else:
-                place = front - 1 - depth
             word = words[state, _ITEMS, place] if 0 <= place < size and front < size else ABSENT
             windows[state, slot] = words[state, row, word] if row and word != ABSENT else word
 
@@ -289,24 +308,15 @@ def _score_of(key: int, keys: NDArray[np.int64], scores: NDArray[np.float64]) ->
 
 
 @kernel
-def _advance(
-    before: NDArray[np.int64],
-    source: int,
-    after: NDArray[np.int64],
-    target: int,
-    size: int,
-    parent: int,
-    daughter: int,
-) -> None:
-    """Copy a state's words, and attach `daughter` unless she is 0. No move reorders the items."""
-    place = 0
-    for item in range(size):
-        word = before[source, _ITEMS, item]
-        if word != daughter or not daughter:
-            after[target, _ITEMS, place] = word
-            for row in range(_FIRST, _DAUGHTERS + 1):
-                after[target, row, word] = before[source, row, word]
-            place += 1
+def _advance(before: NDArray[np.int64], after: NDArray[np.int64], target: int, step: _Step) -> None:
+    """Write the words of the state after a step. No move changes the order of the items."""
+    source, parent, daughter, result = step
+    passed = 0
+    for place in range(result.size):
+        passed += daughter > 0 and before[source, _ITEMS, place] == daughter
+        word = after[target, _ITEMS, place] = before[source, _ITEMS, place + passed]
+        for row in range(_FIRST, _DAUGHTERS + 1):
+            after[target, row, word] = before[source, row, word]
     if daughter:
         first, last = after[target, _FIRST, parent], after[target, _LAST, parent]
         after[target, _FIRST, parent] = daughter if first == ABSENT else min(first, daughter)

@@ -19,7 +19,7 @@ from parsers.transition.system import Move, State
 # front; then, for each N, the Nth stack item and its outermost daughters.
 SHARED_SLOTS, ITEM_SLOTS = 8, 3
 ABSENT = -1
-HIDDEN = 64
+_SUMMARY, HIDDEN = 96, 64
 
 
 def window(state: State, reach: int) -> list[int]:
@@ -53,16 +53,14 @@ class Decisions(NamedTuple):
 
 def decisions(steps: Iterable[Step], reach: int, single_root: bool) -> Decisions:
     """What the oracle learns from a derivation."""
-    windows, rows, columns, chosen = [], [], [], []
+    windows, masks, chosen = [], [], []
     for state, move in steps:
-        legal = list(state.moves(reach, single_root))
-        if len(legal) > 1 and move in legal:
-            rows += [len(chosen)] * len(legal)
-            columns += map(move_number, legal)
+        legal = set(map(move_number, state.moves(reach, single_root)))
+        if len(legal) > 1 and move_number(move) in legal:
+            masks.append([number in legal for number in range(2 * reach + 1)])
             windows.append(window(state, reach))
             chosen.append(move_number(move))
-    mask = np.zeros((len(chosen), 2 * reach + 1), np.bool_)
-    mask[rows, columns] = True
+    mask = np.array(masks, np.bool_).reshape(-1, 2 * reach + 1)
     slots = np.array(windows, np.int32).reshape(-1, SHARED_SLOTS + ITEM_SLOTS * reach)
     return Decisions(slots, mask, np.array(chosen, np.int64))
 
@@ -77,9 +75,9 @@ class Oracle(nn.Module):
     def __init__(self, inputs: int, reach: int, dropout: float) -> None:
         super().__init__()
         self.reach = reach
-        self.summary = nn.Linear(inputs, 96)
+        self.summary = nn.Linear(inputs, _SUMMARY)
         self.dropout = Dropout(dropout)
-        self.slots = nn.Linear(96, (SHARED_SLOTS + ITEM_SLOTS) * HIDDEN)
+        self.slots = nn.Linear(_SUMMARY, (SHARED_SLOTS + ITEM_SLOTS) * HIDDEN)
         self.pair = PairEmbedding(HIDDEN)
         self.depths = nn.Parameter(torch.zeros(reach, HIDDEN))
         # Scores SHIFT, which is read at N = 1 only, LEFT-ARC(N) and RIGHT-ARC(N).
@@ -89,7 +87,7 @@ class Oracle(nn.Module):
     def shares(self, states: Tensor) -> Tensor:
         """`[sentences, positions, slots, HIDDEN]`: what each word adds to the hidden layer."""
         shares: Tensor = self.slots(self.dropout(leaky_relu(self.summary(states), 0.1)))
-        return shares.unflatten(2, (-1, HIDDEN))
+        return shares.view(*states.shape[:2], -1, HIDDEN)
 
     def forward(self, shares: Tensor, batch: Batch, sentences: Tensor, windows: Tensor) -> Tensor:
         """`[states, moves]` scores, from each state's sentence in the batch and its window."""
@@ -102,7 +100,7 @@ class Oracle(nn.Module):
             found = table.index_select(0, rows.flatten()).view(*words.shape, HIDDEN)
             return (found * (words != ABSENT)[:, :, None]).sum(1)
 
-        items = windows[:, SHARED_SLOTS:].unflatten(1, (self.reach, ITEM_SLOTS))
+        items = windows[:, SHARED_SLOTS:].reshape(len(windows), self.reach, ITEM_SLOTS)
         states, depths = (items[:, :, 0] != ABSENT).nonzero(as_tuple=True)
         items = items[states, depths]
         hidden = (

@@ -33,4 +33,4 @@ class TransitionSettings(NetworkSettings):
         super().__post_init__()
         check_range("queue_items", self.queue_items, 1, 10)
         check_range("stack_items", self.stack_items, 1, 10)
-        check_range("beam", self.beam, 1, 256)
+        check_range("beam", self.beam, 1, 64)

@@ -1,9 +1,12 @@
 """Marginals and decoding against the enumeration of all trees."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 import torch
 
+from parsers.graph.crossing import arc_contexts
 from parsers.graph.matrix_tree import arc_marginals
 from parsers.graph.parser import likeliest_heads
 from tests.parsers.neural.samples import all_trees
@@ -30,3 +33,16 @@ def test_scores_that_insist_on_a_cycle_still_give_probabilities():
     scores = torch.tensor([[[0.0, 0, 0], [0, -1e9, 500], [0, 500, -1e9]]])
     marginals = arc_marginals(scores, torch.tensor([[False, True, True]]), True)
     assert np.allclose(marginals[0, 1:], [[0.5, 0, 0.5], [0.5, 0.5, 0]], atol=1e-4)
+
+
+def test_arc_contexts_equal_sums_over_pairs_of_arcs():
+    words, heads = 6, np.random.default_rng(0).dirichlet(np.ones(7), 7).astype(np.float32)
+    padded = np.pad(heads, (0, 2), constant_values=0.5)[None]
+    found, expected = arc_contexts(padded, np.array([words]))[:, 0], np.zeros((3, 9, 9))
+    for (word, head), (other, its_head) in product(product(range(1, 7), range(7)), repeat=2):
+        left, right = sorted((word, head))
+        leaves = left < other < right and not left <= its_head <= right
+        enters = left < its_head < right and not left <= other <= right
+        sister = left < other < right and its_head == head
+        expected[:, word, head] += heads[other, its_head] * np.array([leaves, enters, sister])
+    assert np.allclose(found, expected, atol=1e-5)
