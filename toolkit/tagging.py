@@ -83,7 +83,8 @@ class Tagger:
     def _analyses(self, forms: Sequence[str]) -> list[list[str]]:
         sentence, error = udpipe.Sentence(), udpipe.ProcessingError()
         for form in forms:
-            sentence.addWord(form)
+            # Treebanks know clitics like ’ll mostly with the plain apostrophe.
+            sentence.addWord("'" + form[1:] if form[0] == "’" and form[1:].isalpha() else form)
         if not self._model.tag(sentence, udpipe.Model.DEFAULT, error):
             raise ArcweaveError(f"{self._path}: this UDPipe model cannot tag: {error.message}")
         return [

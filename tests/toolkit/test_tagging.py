@@ -59,6 +59,22 @@ def test_any_text_gives_valid_conllu_with_all_its_characters(tagger, tmp_path):
         list(tagger.read_text(["Fine", "\ud800"], "in"))
 
 
+def test_typeset_dashes_and_quotes_are_tokens_and_keep_their_spacing(tagger):
+    text = "We bought ‘bread—cheese and 10–12 olives."
+    records = list(tagger.read_text([text], "in"))
+    rows = [row for record in records for row in record.rows]
+    assert {"‘", "—", "–"} <= {row[1] for row in rows}
+    assert "".join(row[1] + " " * (row[9] == "_") for row in rows) == text + " "
+
+
+def test_a_typeset_apostrophe_splits_like_a_plain_one(tagger):
+    (record,) = tagger.read_text(["The guests didn’t like the music."], "in")
+    assert record.sentence.forms[2:4] == ("did", "n’t")
+    plain, typeset = (next(tagger.read_text([f"We{mark}re planning."], "in")) for mark in "'’")
+    assert typeset.sentence.forms[1] == "’re"
+    assert typeset.sentence.lemmas == plain.sentence.lemmas
+
+
 def test_a_long_paragraph_is_cut_between_sentences(tagger, train, monkeypatch):
     lines = [record.comment("text") for record in train[:12]]
     whole = list(tagger.read_text(lines, "in"))

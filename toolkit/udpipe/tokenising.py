@@ -17,6 +17,8 @@ from treebank.sentence import BLANK
 # A longer paragraph is tokenised in parts, and the last sentence of each part again with the next.
 _PART_CHARACTERS = 20_000
 _PIECE = re.compile(r"[^\s\0]{1,1000}")
+# Treebanks have few typeset dashes and opening quotes, so a network may leave them on a word.
+_STANDS_APART = re.compile(r"[–—]+|(?<![^ (“])‘(?=\w)")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
@@ -65,6 +67,7 @@ def tokenised(tokenizer: Any, lines: Iterable[str], source: str) -> Iterator[Rec
             start, end = tokens[0].start, tokens[-1].end
             comments = ["# newpar"] * pending.opens_paragraph
             comments += [f"# sent_id = {number}", f"# text = {text[start:end]}"]
+            tokens = [_split_at_apostrophe(tokenizer, text, token) for token in tokens]
             (record,) = parse_records(_token_lines(text, tokens), source)
             yield replace(record, comments=comments, line=pending.line_at(start))
             pending.opens_paragraph = False
@@ -88,7 +91,7 @@ def _parts(lines: Iterable[str]) -> Iterator[tuple[_Pending, bool]]:
 
 
 def _sentences(tokenizer: Any, text: str) -> list[list[_Token]]:
-    tokenizer.setText(text)
+    tokenizer.setText(_STANDS_APART.sub(r" \g<0> ", text))
     sentences = []
     offset = 0
     while tokenizer.nextSentence(sentence := udpipe.Sentence()):
@@ -105,6 +108,18 @@ def _sentences(tokenizer: Any, text: str) -> list[list[_Token]]:
             first = last + 1
         sentences.append(tokens)
     return sentences
+
+
+def _split_at_apostrophe(tokenizer: Any, text: str, token: _Token) -> _Token:
+    """Split `we’ll` as `we'll` is split, since a treebank may have only the plain apostrophe."""
+    form = text[token.start : token.end]
+    if token.words or "’" not in form or "'" in form:
+        return token
+    plain = form.replace("’", "'")
+    words = _sentences(tokenizer, plain)[0][0].words
+    if "".join(words) != plain:
+        return token
+    return token._replace(words=[word.replace("'", "’") for word in words])
 
 
 def _token_lines(text: str, tokens: list[_Token]) -> Iterator[str]:
