@@ -11,6 +11,7 @@ from combiners.pool import ABSENT, Indices, Pool
 
 MIXTURE = "log mixture"
 _FLOOR = np.float32(0.003)
+_USUAL_SUPPORT = 0.75
 _DISTANCES = np.array([-15, -7, -3, -2, -1, 0, 1, 2, 3, 4, 8, 16])
 
 
@@ -28,6 +29,7 @@ def measures(pool: Pool, mixture: NDArray[np.float64]) -> Iterator[tuple[str, ND
     yield "candidate", np.ones(len(pool), np.float32)
     yield MIXTURE, np.log(mixture + _FLOOR)
     yield "log mixture of head", np.log(pool.over_labels(mixture) + _FLOOR)
+    yield "sisters with this label", _sisters(pool, mixture)
     _, labelled = np.unique(pool.word * len(pool.deprels) + pool.label, return_inverse=True)
     chosen = pool.rank == 0
     same_head = [pool.over_labels(own) for own in chosen]
@@ -43,9 +45,24 @@ def measures(pool: Pool, mixture: NDArray[np.float64]) -> Iterator[tuple[str, ND
         yield f"{name}: second", pool.rank[at] == 1
         yield f"{name}: absent", pool.rank[at] == ABSENT
         yield f"{name}: head of first", same_head[at]
+        yield f"{name}: first, by support in the sentence", _support(pool, chosen[at], mixture)
     for one, other in combinations(range(len(pool.members)), 2):
         pair = " and ".join(sorted((pool.members[one], pool.members[other])))
         yield f"{pair}: agree", chosen[one] & chosen[other]
+
+
+def _sisters(pool: Pool, mixture: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The chance that another word has the same head and the same label."""
+    heads = pool.words.key(pool.words.first[pool.word], pool.head)
+    _, slot = np.unique(heads * len(pool.deprels) + pool.label, return_inverse=True)
+    return np.minimum(np.bincount(slot, mixture)[slot] - mixture, 1)
+
+
+def _support(pool: Pool, own: NDArray[np.bool_], mixture: NDArray[np.float64]) -> NDArray[Any]:
+    """On a member's own arcs, how far the others back its whole tree: a lost parser errs in runs."""
+    sentence = pool.words.first[pool.word]
+    backing = np.bincount(sentence, own * mixture) / np.maximum(1, np.bincount(sentence, own))
+    return own * 3 * (backing[sentence] - _USUAL_SUPPORT)
 
 
 def indicators(pool: Pool) -> Iterator[Indicator]:

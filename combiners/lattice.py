@@ -15,7 +15,7 @@ from treebank.compiled import kernel
 from treebank.sentence import BLANK
 
 # The aim is the expected number of right arcs, with part credit for a right head alone.
-_HEAD_CREDIT = 0.25
+_HEAD_CREDIT = 0.05
 # Fallback arcs score just under nothing; hanging from the likeliest root is the least bad.
 _TO_TOP, _TO_NEIGHBOUR, _TO_ROOT = -0.01, -0.02, -0.03
 # Among equal scores, the first member's own choice wins.

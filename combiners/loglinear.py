@@ -14,7 +14,7 @@ Floats = NDArray[np.float64]
 
 # Precisions of the Gaussian prior. It is centred on the plain mixture, which is thus what a
 # model fitted on next to nothing gives.
-_DENSE_PRIOR = 5.0
+_DENSE_PRIOR = 10.0
 _SPARSE_PRIOR = 50.0
 _CENTRE = {MIXTURE: 1.0, "candidate": 3.0}
 _DIGITS = 4

@@ -16,7 +16,7 @@ from eval import Scores
 from eval.alignment import project
 from eval.scores import scores_of
 from toolkit.ensemble import Ensemble
-from toolkit.interop.tokenlists import to_record, to_tokenlist, with_tree
+from toolkit.interop.tokenlists import to_record, to_tokenlist, with_tags, with_tree
 from toolkit.pipeline.backends import BUILT_IN
 from toolkit.pipeline.inputs import MAX_WORDS, Batch
 from toolkit.pipeline.parsing import Job
@@ -47,11 +47,13 @@ class Parser:
     def __init__(self, ensemble: Ensemble, tagger: str | Path | None = None) -> None:
         self._ensemble = ensemble
         self._intake = ensemble.intake(tagger)
+        # Loaded now, so that a bad setting shows here and not at the first sentence.
+        self._backends = ensemble.loaded
 
     @property
     def members(self) -> tuple[str, ...]:
         """The names of the backends."""
-        return self._ensemble.members
+        return tuple(self._backends)
 
     def parse(
         self,
@@ -70,7 +72,7 @@ class Parser:
             raise UsageError("this model has no backends; give its systems' output to combine")
         job = Job(
             self._ensemble,
-            Recipe(combiner, weighing, None if constraints is None else tuple(constraints)),
+            Recipe(combiner, weighing, _names(constraints)),
             confidence=confidence,
             keep_arcs=keep_arcs,
             keep_enhanced=keep_enhanced,
@@ -157,11 +159,11 @@ def combine(
     confidence: bool = False,
 ) -> list[TokenList]:
     """Merge several parsers' trees for one text, with the weights and backends of any `model`."""
-    if not systems:
-        raise UsageError("there are no systems to combine")
+    if not systems or isinstance(systems, str | Path):
+        raise UsageError("give the systems to combine as a list, with one item for each")
     given = list(map(_listed, systems))
     ensemble = Ensemble.assemble(model, systems=_systems(given), constraint_file=constraint_file)
-    recipe = Recipe(combiner, weighing, None if constraints is None else tuple(constraints))
+    recipe = Recipe(combiner, weighing, _names(constraints))
     job = Job(ensemble, recipe, confidence=confidence)
     return _run(job, ensemble.intake().batches(None), given[0])
 
@@ -182,10 +184,10 @@ def _run(job: Job, batches: Iterable[Batch], given: list[TokenList] | Path) -> l
     parsed = []
     for batch in batches:
         for record, [outcome] in zip(batch.records, job.outcomes(*job.decide(batch)), strict=True):
-            base = next(originals, None)
-            # A sentence that came without tags has gained them on the way.
-            if base is None or all(token.get("upos") in (None, "_") for token in base):
-                base = to_tokenlist(record)
+            base = next(originals, None) or to_tokenlist(record)
+            # A sentence that came without tags may have gained them on the way.
+            if all(token.get("upos") in (None, "", "_") for token in base):
+                base = with_tags(base, record.sentence)
             parsed.append(
                 with_tree(
                     base,
@@ -223,8 +225,12 @@ def _systems(systems: Sequence[Sentences]) -> list[System]:
     return [own if isinstance(own, Path | str) else list(_records(own)) for own in systems]
 
 
-def _names(backends: Sequence[str] | None) -> Sequence[str] | None:
-    return backends.split(",") if isinstance(backends, str) else backends
+def _names(names: Sequence[str] | None) -> tuple[str, ...] | None:
+    """Names as a sequence, or as on the command line."""
+    if names is None:
+        return None
+    listed = tuple(names.split(",") if isinstance(names, str) else names)
+    return () if listed == ("none",) else listed
 
 
 def _texts(settings: Mapping[str, object] | None) -> dict[str, str]:

@@ -46,16 +46,38 @@ def main(name: str, argv: Sequence[str] | None = None) -> int:
 def execute(args: argparse.Namespace) -> int:
     """Run a parsed command, and turn what goes wrong into a message and an exit status."""
     use_one_thread()
-    from treebank import ArcweaveError, UsageError
-
+    for stream in ("stdout", "stderr"):
+        if getattr(sys, stream) is None:
+            setattr(sys, stream, open(os.devnull, "w"))  # noqa: SIM115
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="\n")
     handler = logging.StreamHandler()
     log.addHandler(handler)
     log.setLevel(logging.WARNING if args.quiet else logging.INFO)
-    # Unwinding on SIGTERM removes half-written drafts.
-    earlier = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    # Unwinding removes half-written drafts. A signal that `nohup` ignores stays ignored.
+    endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    endings = [number for number in endings if signal.getsignal(number) == signal.SIG_DFL]
+    for number in endings:
+        signal.signal(number, lambda number, _: sys.exit(128 + number))
     try:
+        return _status(args)
+    except KeyboardInterrupt:
+        log.error("arcweave: interrupted")
+        return 130
+    finally:
+        for number in endings:
+            signal.signal(number, signal.SIG_DFL)
+        log.removeHandler(handler)
+
+
+def _status(args: argparse.Namespace) -> int:
+    from treebank import ArcweaveError, UsageError
+
+    try:
+        for name, value in vars(args).items():
+            # An unset shell variable must not come to mean the working folder.
+            if value == "" or (isinstance(value, list) and "" in value):
+                raise UsageError(f"an empty string was given for {name.replace('_', ' ')}")
         args.run(args)
         sys.stdout.flush()
     except BrokenPipeError:
@@ -71,12 +93,6 @@ def execute(args: argparse.Namespace) -> int:
         except OSError:
             _drop_output()
         return 1
-    except KeyboardInterrupt:
-        log.error("arcweave: interrupted")
-        return 130
-    finally:
-        signal.signal(signal.SIGTERM, earlier)
-        log.removeHandler(handler)
     return 0
 
 

@@ -22,7 +22,7 @@ from toolkit.pipeline.backends import (
 from toolkit.pipeline.coverage import Coverage
 from toolkit.pipeline.inputs import Batch, Intake
 from toolkit.pipeline.systems import System, check_proposal, system_names
-from treebank import Backend, KBestArcs, UsageError
+from treebank import ArcweaveError, Backend, KBestArcs, UsageError
 
 
 @dataclass(frozen=True)
@@ -77,6 +77,8 @@ class Ensemble:
         if not names and not outside:
             raise UsageError("no backend or system is left to parse with")
 
+        if grammar and "compression" not in names:
+            log.warning("warning: the grammar is unused, since compression is not a member")
         members = {}
         for name, options in options_by_member(settings or {}, names).items():
             if name in ready:
@@ -105,6 +107,8 @@ class Ensemble:
     def intake(self, tagger: str | Path | None = None, **reading: Any) -> Intake:
         """How to read input for these members. `reading` sets further fields of `Intake`."""
         coverage = self.model.coverage if self.model else Coverage()
+        if tagger is not None and not Path(tagger).is_file():
+            raise ArcweaveError(f"{tagger}: there is no such tagger file")
         if tagger is None and self.model:
             tagger = self.model.tagger
         elif tagger is None and any(m.grammar == "english" for m in self.backends.values()):

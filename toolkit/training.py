@@ -28,6 +28,7 @@ from treebank import NO_HEAD, ArcweaveError, KBestArcs, TrainableBackend, Traini
 from treebank.batching import batches
 from treebank.reading import read_treebank
 from treebank.record import Record
+from treebank.settings import with_options
 from treebank.textfiles import source_name
 
 # Without a dev set, every tenth sentence is held out, or fewer if that would pass this many words.
@@ -161,9 +162,18 @@ def _options(plan: Plan) -> dict[str, dict[str, str]]:
         if split_name(name)[0] not in BUILT_IN:
             backend_class(name)
     options = options_by_member(plan.settings, [*plan.backends, *["tagger"] * plan.tagger])
-    for name in plan.backends:
-        if plan.grammar is not None and split_name(name)[0] == "compression":
+    if plan.tagger:
+        from toolkit.udpipe.training import TaggerSettings
+
+        with_options(TaggerSettings(), options["tagger"])
+    if plan.training.vectors is not None and not plan.training.vectors.exists():
+        raise ArcweaveError(f"{plan.training.vectors}: there is no such file of vectors")
+    if plan.grammar is not None:
+        takers = [name for name in plan.backends if split_name(name)[0] == "compression"]
+        for name in takers:
             options[name].setdefault("grammar", plan.grammar)
+        if not takers:
+            log.warning("warning: the grammar is unused, since compression is not a member")
     # The quick ones go first, so that a fault in a grammar shows before a long wait.
     return dict(sorted(options.items(), key=lambda item: not item[0].startswith("compression")))
 

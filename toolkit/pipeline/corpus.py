@@ -10,7 +10,7 @@ from pathlib import Path
 from toolkit.command import log
 from toolkit.pipeline.inputs import Batch, Intake
 from toolkit.pipeline.parsing import Job, Parsed
-from toolkit.pipeline.shards import output_paths, parse_resumably
+from toolkit.pipeline.shards import forget, output_paths, parse_resumably
 from toolkit.workers import mapped
 from treebank import UsageError
 from treebank.arcfile import HEADER
@@ -38,12 +38,19 @@ def parse_corpus(
 
     named = output not in (None, "-")
     files = [source for source in sources if source and source != "-"]
-    if len(sources) > 1 or (named and (str(output).endswith("/") or Path(str(output)).is_dir())):
+    folder = len(sources) > 1 or (
+        named and (f"{output}".endswith("/") or os.path.isdir(f"{output}"))
+    )
+    if arc_file is not None and _among(arc_file, [output or "-", *files, *intake.files]):
+        raise UsageError("--write-arcs needs a place of its own, apart from the inputs and -o")
+    if folder:
         if not named or len(files) < len(sources):
             raise UsageError("several inputs, or -o FOLDER, need named files and a folder to fill")
         if arc_file or intake.systems:
             raise UsageError("--system and --write-arcs go with one INPUT and one output file")
         outputs = output_paths(files, Path(str(output)))
+        if any(map(_among, files, ([path] for path in outputs))):
+            raise UsageError("the outputs would replace the inputs; give -o another folder")
         Path(str(output)).mkdir(parents=True, exist_ok=True)
     elif scheduler and named and files and not arc_file and _rereadable(files, intake):
         outputs = [Path(str(output))]
@@ -52,9 +59,15 @@ def parse_corpus(
     if not _rereadable(files, intake):
         raise UsageError("a run into a folder reads its inputs twice, so they cannot be pipes")
     tally = parse_resumably(dict(zip(files, outputs, strict=True)), job, intake, run)
+    if not folder:
+        forget(outputs[0])
     if tally["reused"]:
         log.info("reused %d shards that an earlier run finished", tally["reused"])
     return tally
+
+
+def _among(path: str | Path, others: Iterable[str | Path]) -> bool:
+    return os.path.realpath(path) in map(os.path.realpath, others)
 
 
 def _rereadable(files: Sequence[str], intake: Intake) -> bool:
@@ -63,8 +76,6 @@ def _rereadable(files: Sequence[str], intake: Intake) -> bool:
 
 
 def _stream(results: Iterable[Parsed], output: str | None, arc_file: str | None) -> Counter[str]:
-    if arc_file is not None and os.path.realpath(arc_file) == os.path.realpath(output or "-"):
-        raise UsageError("the trees and the arcs need different places; give -o another file")
     tally: Counter[str] = Counter()
     with ExitStack() as stack:
         trees = stack.enter_context(text_output(output))

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING
 from toolkit.command import log
 from toolkit.pipeline.coverage import Coverage
 from toolkit.pipeline.systems import Output, System, arcs_of, in_step, label_clashes
-from treebank import KBestArcs, Sentence, UsageError
+from treebank import NO_HEAD, KBestArcs, Sentence, UsageError
 from treebank.batching import batches
+from treebank.errors import error_at
 from treebank.reading import read_records
-from treebank.record import Record
+from treebank.record import COLUMNS, Record
 from treebank.textfiles import read_lines, source_name
 
 if TYPE_CHECKING:
@@ -25,6 +26,13 @@ _HOW_TO_TAG = "name a UDPipe model with --tagger FILE, or fit one with train --t
 def too_long(words: int, limit: int) -> str:
     """The complaint about a sentence past the limit."""
     return f"{words:,} words are more than the limit of {limit:,}; raise --max-words"
+
+
+def _prose(lines: Iterable[str], source: str) -> Iterator[str]:
+    for number, line in enumerate(lines, 1):
+        if line.startswith("1\t") and line.count("\t") == len(COLUMNS) - 1:
+            raise error_at(source, number, "this is CoNLL-U, but was given as plain text")
+        yield line
 
 
 @dataclass(frozen=True)
@@ -87,7 +95,7 @@ class Intake:
         """The tagged sentences of plain text."""
         if self.tagger is None:
             raise UsageError(f"plain text needs a tokeniser and tagger; {_HOW_TO_TAG}")
-        return self._tagger.read_text(lines, source)
+        return self._tagger.read_text(_prose(lines, source), source)
 
     def batches(self, records: Iterable[Record] | None) -> Iterator[Batch]:
         """Cut sentences into batches, and join the outside parsers' arcs to them."""
@@ -131,6 +139,9 @@ class Intake:
             for name, own in outputs.items()
         }
         doubts = self.coverage.doubts(batch.sentences) if self.coverage else []
+        for name, own in trees.items():
+            if {head for tree in own for head in tree.heads} == {NO_HEAD}:
+                doubts.append(f"{name} has no HEAD at all in its first {len(own):,} sentences")
         for warning in (*doubts, *label_clashes(trees, self.labels)):
             log.warning("warning: %s", warning)
 

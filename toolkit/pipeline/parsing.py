@@ -141,16 +141,20 @@ def _partial(tree: Tree, own: Sequence[Tree]) -> Tree:
 
 def summary(tally: Counter[str]) -> tuple[str, list[str]]:
     """The closing line, and the warnings that go with it."""
-    line = f"parsed {tally['words']:,} words in {tally['sentences']:,} sentences"
+
+    def counted(key: str, noun: str = "sentence") -> str:
+        return f"{tally[key]:,} {noun}{'' if tally[key] == 1 else 's'}"
+
+    line = f"parsed {counted('words', 'word')} in {counted('sentences')}"
     if searched := tally["search"] + tally["solver"] + tally["time limit"]:
         line += (
             f"; {searched:,} needed more than the spanning tree ({tally['solver']:,} the solver)"
         )
     line += f"; constraints given up in {tally['relaxed']:,}"
     warnings = {
-        "enhanced": "dropped the input's DEPS and empty nodes, which belong to its old analysis; "
-        "--keep-enhanced keeps them",
-        "time limit": f"the solver ran out of time on {tally['time limit']:,} sentences",
-        "skipped": f"passed {tally['skipped']:,} long sentences through unparsed",
+        "enhanced": "dropped the input's DEPS (or PHEAD) and empty nodes, which belong to its old "
+        "analysis; --keep-enhanced keeps them",
+        "time limit": f"the solver ran out of time on {counted('time limit')}",
+        "skipped": f"passed {counted('skipped', 'long sentence')} through unparsed",
     }
     return line, [warning for key, warning in warnings.items() if tally[key]]

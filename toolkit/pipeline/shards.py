@@ -5,6 +5,7 @@ import json
 import shutil
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from treebank.atomic import text_output
 from treebank.storage import read_json
 
 _FORMAT = 1
+_STATE = ".arcweave-shards"
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class _Target:
 
     @property
     def state(self) -> Path:
-        return self.output.with_name(f".{self.output.name}.shards")
+        return self.output.parent / _STATE / self.output.name
 
     @property
     def receipt(self) -> Path:
@@ -92,6 +94,13 @@ def parse_resumably(
         join_finished()
     join_finished()
     return tally
+
+
+def forget(output: Path) -> None:
+    """Remove what would let a rerun skip a finished output."""
+    shutil.rmtree(output.parent / _STATE / output.name)
+    with suppress(OSError):
+        (output.parent / _STATE).rmdir()
 
 
 def _join(target: _Target, shards: int) -> Counter[str]:

@@ -81,7 +81,8 @@ def test_cycles_and_extra_roots_in_files_still_give_a_tree(run, write, tmp_path)
 
 
 def test_merging_imports_no_torch(write):
-    code = "import sys, toolkit.command as c; c.main('combine', sys.argv[1:]); print('torch' in sys.modules)"
+    code = "import sys, toolkit.command as c; c.main('combine', sys.argv[1:]); "
+    code += "print('torch' in sys.modules)"
     files = systems(write("a", RIGHT), write("b", DOUBLED))
     done = subprocess.run(
         [sys.executable, "-c", code, *files], capture_output=True, text=True, cwd=ROOT
@@ -219,14 +220,19 @@ def test_input_that_the_model_cannot_know_gets_a_message(run, model, write):
         (["--set", "oracle.beam=1"], 2, "names no backend"),
         (["--jobs", "0"], 2, "from 1 up"),
         (["--nbest", "2", "--combiner", "mst"], 2, "only the ILP"),
+        (["-o", ""], 2, "empty string"),
+        (["--write-arcs", "in.conllu"], 2, "a place of its own"),
+        (["-o", "."], 2, "would replace the inputs"),
+        (["--tagger", "absent"], 1, "no such tagger"),
         (["--text"], 2, "needs a tokeniser"),
         (["--system", "absent"], 1, "absent: cannot read"),
         (["--model", "absent"], 1, "absent: not a model"),
         (["-o", "absent/out"], 1, "absent/out: cannot write"),
     ],
 )
-def test_a_mistake_gets_one_line(run, model, demo, flags, status, cause):
-    result = run("combine", demo / "test.conllu", "--model", model, *flags, "-q")
+def test_a_mistake_gets_one_line(run, model, write, monkeypatch, flags, status, cause):
+    monkeypatch.chdir(write("in.conllu", RIGHT).parent)
+    result = run("combine", "in.conllu", "--model", model, *flags, "-q")
     errors = [line for line in result.err.splitlines() if not line.startswith("warning")]
     assert (result.status, result.out, len(errors)) == (status, "", 1)
     assert cause in errors[0]
