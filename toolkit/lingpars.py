@@ -24,8 +24,14 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     add("--model", metavar="DIR", help="a trained model (default: the English one)")
     add("--sentence", default="1", metavar="ID", help="a sent_id, or else a number (default: 1)")
     add("--word", type=options.positive, metavar="N", help="the ID of the word to explain")
-    add("--match", default="", metavar="TEXT", help="show only the rows that hold this text")
-    add("--rows", type=options.positive, default=20, metavar="N", help="a table (default: 20)")
+    add("--match", metavar="TEXT", help="show only the rows that hold this text")
+    add(
+        "--rows",
+        type=options.positive,
+        default=20,
+        metavar="N",
+        help="the most rows shown of a table (default: 20)",
+    )
     options.add_input(parser)
     add_output(parser)
 
@@ -62,7 +68,7 @@ def run(args: argparse.Namespace) -> None:
         titles = [(name, sheet.title) for name, sheet in sheets(model).items()]
         listing = Sheet("Tables to print with --table", ("table", "content"), lambda: titles)
         shown, limit = {"tables": listing}, len(titles)
-    tables = [_table(name, sheet, args.match, limit) for name, sheet in shown.items()]
+    tables = [_table(name, sheet, args.match or "", limit) for name, sheet in shown.items()]
     write_results(Results(facts, tables), args)
 
 

@@ -95,7 +95,8 @@ class Contexts:
             case "function_ngram" | "support":
                 return self._support[int(name == "support")]
             case "tag_ngram":
-                return self._covering(1)[0, words]
+                inner: Ints = self._covering(1)[0, words]
+                return inner
             case "arc_ngram" | "central_ngram":
                 spans, slots = abs(heads - words), self._covering(int(name == "central_ngram"))
                 found = slots[np.minimum(spans, LONGEST - 1), np.minimum(words, heads)]
