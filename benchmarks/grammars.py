@@ -89,25 +89,17 @@ def fitted() -> Iterator[list[object]]:
         yield [treebank, scores.uas, scores.las, *shares]
 
 
+OWN, PEERS = ("precision", "recall", "F"), ("transition F", "MaltParser F")
 TABLES = {
-    "written": (written, "grammar", "precision", "recall", "F", "transition F", "Malt F"),
-    "induced": (
-        induced,
-        "rules",
-        "precision",
-        "recall",
-        "F",
-        "universal F",
-        "transition F",
-        "Malt F",
-    ),
-    "fitted": (fitted, "UAS", "LAS", "mean probability", "head among candidates"),
+    "written": (written, ("grammar", *OWN, *PEERS)),
+    "induced": (induced, ("rules", *OWN, "universal F", *PEERS)),
+    "fitted": (fitted, ("UAS", "LAS", "mean probability", "head among candidates")),
 }
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--table", choices=TABLES, help="only this table")
     chosen = parser.parse_args().table
-    for title, (rows, *header) in TABLES.items():
+    for title, (rows, header) in TABLES.items():
         if chosen in (None, title):
             print_table(["dev set", *header], rows())

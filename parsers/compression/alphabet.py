@@ -33,6 +33,7 @@ from parsers.compression.grammar import (
 from treebank.sentence import BLANK, Sentence, features
 
 CELL = 64
+FULL = (1 << CELL) - 1
 _CACHED_WORDS = 1 << 16
 
 
@@ -48,7 +49,7 @@ class Alphabet:
         unique = dict.fromkeys([WORD, *conditions])
         self.bits = {c: bit for bit, c in enumerate(unique, CELL * len(self.agreed))}
         self.cells = len(self.agreed) + -(-len(unique) // CELL)
-        self._masks = {name: (2**CELL - 1) << CELL * cell for name, cell in self.agreed.items()}
+        self._masks = {name: FULL << CELL * cell for name, cell in self.agreed.items()}
         self._exact: dict[tuple[str, str], int] = {}
         self._globs: dict[str, list[tuple[str, int]]] = {}
         self._met: dict[str, dict[str, int]] = {name: {} for name in self.agreed}

@@ -91,12 +91,12 @@ class CompressionParser:
         keys = np.where(used, -probabilities, 1)
         keys[:, 0] = -2
         order = np.arange(len(keys))[:, None], keys.argsort(axis=1, kind="stable")
-        heads, labels, rules = (array[order].astype(np.int32) for array in (heads, labels, rules))
-        odds = probabilities[order].astype(np.float32)
+        head, label, rule = (array[order].astype(np.int32) for array in (heads, labels, rules))
+        chance = probabilities[order].astype(np.float32)
         arcs, start = [], 0
         for sentence in sentences:
             at = slice(start, start := start + len(sentence))
-            arcs.append(KBestArcs(heads[at], labels[at], odds[at], deprels, rules[at], self._names))
+            arcs.append(KBestArcs(head[at], label[at], chance[at], deprels, rule[at], self._names))
         return arcs
 
     def save(self, folder: Path) -> None:

@@ -52,9 +52,8 @@ def _find_head(
     tops: Table,
     rule: int,
     dep: int,
-    barred: int,
 ) -> int:
-    """The nearest head but `barred` with which the rule matches; `dep` if it is about one word."""
+    """The nearest head with which the rule matches; `dep` itself for a rule about one word."""
     side = rules[rule, SIDE]
     live, head = states[rules[rule, MIDDLE], 1], dep
     for _ in range(REACH + 1):
@@ -62,7 +61,7 @@ def _find_head(
             head = links[head, (side + 1) >> 1]
             if links[head, (side + 1) >> 1] == _NONE:
                 break
-        fits = live & 1 == 1 and head != barred and _holds(nodes, words, head, rules[rule, HEAD])
+        fits = live & 1 == 1 and _holds(nodes, words, head, rules[rule, HEAD])
         row = rules[rule, CONTEXTS]
         while fits and row < rules[rule, CONTEXTS_END]:
             # Rows are (on the head?, negated, left, right, test), or (AGREEMENT, cell).
@@ -137,7 +136,7 @@ def run_cascade(
                         free = heads[dep, 0] == _NONE and (kind != ROOT or heads[start, 0] == _NONE)
                         if kind == MARK or free != (kind == REDUCE):
                             head = _find_head(
-                                nodes, states, contexts, rules, words, links, tops, rule, dep, _NONE
+                                nodes, states, contexts, rules, words, links, tops, rule, dep
                             )
                     if head != _NONE:
                         _edit(edits, words, rules[rule, EDITS], rules[rule, EDITS_END], dep, head)
@@ -162,10 +161,8 @@ def run_cascade(
                 for ghost in range(haunted):
                     dep = ghosts[ghost]
                     if _holds(nodes, words, dep, test):
-                        same = rules[sources[dep, 0], LABEL] == rules[rule, LABEL]
-                        barred = heads[dep, 0] if same else _NONE
                         head = _find_head(
-                            nodes, states, contexts, rules, words, links, tops, rule, dep, barred
+                            nodes, states, contexts, rules, words, links, tops, rule, dep
                         )
                         if head != _NONE:
                             _propose(rules, heads, sources, rule, dep, start if kind else head)

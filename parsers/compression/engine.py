@@ -50,13 +50,13 @@ class Derivation:
     @property
     def heads(self) -> Table:
         """Shape `[words, width]`: the candidate heads as word numbers, 0 or `NO_HEAD`."""
-        places = self.places[self.is_word]
-        return np.where(places == NO_HEAD, places, places - self.starts[self.is_word, None])
+        places = self.places.compress(self.is_word, axis=0)
+        return np.asarray(places - self.starts[self.is_word, None] * (places != NO_HEAD), np.int64)
 
     @property
     def rules(self) -> Table:
         """Shape `[words, width]`: the rule behind each candidate."""
-        return self.sources[self.is_word]
+        return self.sources.compress(self.is_word, axis=0)
 
 
 class Engine:

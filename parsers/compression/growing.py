@@ -66,7 +66,7 @@ def grow(facts: Bytes, good: Flags, odds: float) -> Grown | None:
 
 
 def _meeting(facts: Bytes, rows: NDArray[np.intp], bit: int, holds: bool) -> NDArray[np.intp]:
-    return rows[facts[rows, bit // 8] >> bit % 8 & 1 == holds]
+    return rows.compress((facts[rows, bit // 8] >> bit % 8 & 1) == holds)
 
 
 @kernel

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from parsers.compression import cascade
-from parsers.compression.alphabet import CELL, Alphabet
+from parsers.compression.alphabet import CELL, FULL, Alphabet
 from parsers.compression.grammar import (
     DEPREL,
     HAS,
@@ -26,7 +26,6 @@ from parsers.compression.grammar import (
 )
 
 Row = tuple[int, ...]
-_ALL = 2**CELL - 1
 
 
 class Program:
@@ -75,7 +74,7 @@ class Program:
             if rule.side:
                 self._edits += self._edit(WORD, True, 0, self.alphabet.value(HAS, rule.label))
         return (
-            *(kind, self._test(rule.dep), self._test(rule.head), rule.side & _ALL),
+            *(kind, self._test(rule.dep), self._test(rule.head), rule.side & FULL),
             *(self._automaton(rule.middle, rule.side), rule.reduces),
             self._labels.setdefault(rule.label, len(self._labels)),
             *(contexts, len(self._contexts), edits, len(self._edits)),
@@ -145,11 +144,11 @@ class Program:
                 twin = Condition(source, condition.values, condition.glob)
                 yield from self._edit(twin, True, 0, 1 << bit)
         if (cell := self.alphabet.agreed.get(target)) is not None:
-            yield cell, _ALL, True, cell, 0, 0, _ALL
+            yield cell, FULL, True, cell, 0, 0, FULL
 
     def _edit(self, shown: Condition, on_head: bool, clear: int, put: int) -> Iterator[Row]:
         for cell in range(self.alphabet.cells):
-            parts = clear >> cell * CELL & _ALL, put >> cell * CELL & _ALL
+            parts = clear >> cell * CELL & FULL, put >> cell * CELL & FULL
             if any(parts):
                 yield *self._place(shown), on_head, cell, *parts, 0
 

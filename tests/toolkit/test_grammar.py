@@ -76,7 +76,9 @@ def test_a_file_without_trees_is_refused(capsys):
 
 def test_the_tutorial_shows_what_the_command_prints(demo, capsys):
     page = (demo.parent / "docs" / "grammar-tutorial.md").read_text(encoding="utf-8")
-    grammar, words, shown = re.findall(r"```(?:grammar|conllu|trace)\n(.*?)```", page, re.S)[:3]
+    grammar, words, shown = re.findall(r"```(?:grammar|conllu|trace)[^\n]*\n(.*?)```", page, re.S)[
+        :3
+    ]
     Path("g").write_text(grammar)
     Path("t").write_text(words)
     assert main("grammar", ["trace", "g", "t"]) == 0
