@@ -59,7 +59,7 @@ def _sisters(pool: Pool, mixture: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def _support(pool: Pool, own: NDArray[np.bool_], mixture: NDArray[np.float64]) -> NDArray[Any]:
-    """On a member's own arcs, how far the others back its whole tree: a lost parser errs in runs."""
+    """On a member's own arcs, the backing for its whole tree: a parser once lost errs in runs."""
     sentence = pool.words.first[pool.word]
     backing = np.bincount(sentence, own * mixture) / np.maximum(1, np.bincount(sentence, own))
     return own * 3 * (backing[sentence] - _USUAL_SUPPORT)

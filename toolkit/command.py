@@ -5,6 +5,8 @@ A command is a module with `arguments(parser)` and `run(args)`. It imports what 
 """
 
 import argparse
+import atexit
+import gc
 import io
 import logging
 import os
@@ -46,6 +48,7 @@ def main(name: str, argv: Sequence[str] | None = None) -> int:
 def execute(args: argparse.Namespace) -> int:
     """Run a parsed command, and turn what goes wrong into a message and an exit status."""
     use_one_thread()
+    collect_garbage_seldom()
     for stream in ("stdout", "stderr"):
         if getattr(sys, stream) is None:
             setattr(sys, stream, open(os.devnull, "w"))  # noqa: SIM115
@@ -100,6 +103,12 @@ def use_one_thread() -> None:
     """Hold the numerical libraries that have yet to load, here and in workers, to one thread."""
     for library in _THREAD_LIMITS:
         os.environ[f"{library}_NUM_THREADS"] = "1"
+
+
+def collect_garbage_seldom() -> None:
+    """PyTorch and Numba bring a great many objects, and searching them for cycles is slow."""
+    gc.set_threshold(100_000, 10, 10)
+    atexit.register(gc.freeze)
 
 
 def _drop_output() -> None:

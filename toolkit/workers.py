@@ -8,7 +8,9 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Protocol, TypeVar
 
-from toolkit.command import log
+import collect_garbage_seldom
+
+from toolkit.command import collect_garbage_seldom, log
 from treebank import ArcweaveError
 
 Task = TypeVar("Task")
@@ -83,6 +85,7 @@ def _start(function: Callable[[Any], Any], level: int, started: Any) -> None:
 
     global _function
     _function = function
+    collect_garbage_seldom()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     log.addHandler(logging.StreamHandler())
     log.setLevel(level)
