@@ -8,8 +8,6 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Protocol, TypeVar
 
-import collect_garbage_seldom
-
 from toolkit.command import collect_garbage_seldom, log
 from treebank import ArcweaveError
 
