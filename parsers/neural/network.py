@@ -23,7 +23,7 @@ from treebank.storage import damaged, read_arrays, read_json, write_arrays, writ
 FORMAT = 1
 _DESCRIPTION, _WEIGHTS = "network.json", "weights.safetensors"
 # Enough words for efficient matrix products, and few enough to stay in the processor's cache.
-_PARSING_WORDS = 1200
+_PARSING_WORDS = 700
 
 
 class Inventory(NamedTuple):

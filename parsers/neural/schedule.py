@@ -6,6 +6,8 @@ from typing import Self
 _PEAK_RATE, _WARM_UP, _LAST_SHARE = 4e-3, 0.04, 0.1
 # The values below are for a treebank of this many words, and are scaled for others.
 _SMALL = 14_000
+# Up to 16 passes are made whenever they come to no more than this many words.
+_AFFORDABLE = 3_300_000
 
 
 @dataclass(frozen=True)
@@ -14,7 +16,7 @@ class Schedule:
 
     >>> small, large = Schedule.suited_to(14_000), Schedule.suited_to(200_000)
     >>> (small.epochs, small.batch_words), (large.epochs, large.batch_words)
-    ((28, 300), (12, 666))
+    ((28, 300), (16, 666))
     """
 
     epochs: int
@@ -30,7 +32,7 @@ class Schedule:
         """The schedule for a treebank of `words` words."""
         growth = max(1, words / _SMALL)
         return cls(
-            epochs=max(6, round(28 / growth**0.33)),
+            epochs=max(6, round(28 / growth**0.33), min(16, _AFFORDABLE // words)),
             batch_words=max(100, round(300 * (words / _SMALL) ** 0.3)),
             input_dropout=1 / growth**0.18,
             decay=0.2 / growth**0.35,

@@ -13,9 +13,8 @@ from parsers.transition.bonuses import Bonuses
 from parsers.transition.oracle import ABSENT, ITEM_SLOTS, SHARED_SLOTS
 from treebank.compiled import kernel
 
-# Beside the best, a state with the first share of its weight is not followed, and a move with the
-# second is not even recorded.
-_NEGLIGIBLE, _UNRECORDED = 3e-3, 3e-4
+# A move this much lighter than a negligible state is not even recorded.
+_UNRECORDED = 0.015
 # Below the top of the stack, the oracle is not asked about arcs with a lower score than this.
 _HOPELESS = -3.5
 # The rows of a state's array: its stack from the bottom up and then its queue; and for each word,
@@ -63,13 +62,17 @@ class _Edge(NamedTuple):
 
 @kernel
 def beam_search(
-    scoring: Scoring, bonuses: Bonuses, lengths: NDArray[np.int64], width: int
+    scoring: Scoring, bonuses: Bonuses, lengths: NDArray[np.int64], width: int, negligible: float
 ) -> tuple[NDArray[np.int64], NDArray[np.float32]]:
-    """The best `[sentences, positions]` heads, and `[sentences, dependent, head]` probabilities."""
+    """The best `[sentences, positions]` heads, and `[sentences, dependent, head]` probabilities.
+
+    A state is dropped if it has less than the share `negligible` of the best one's weight.
+    """
     heads = np.zeros(scoring.arcs.shape[:2], np.int64)
     weights = np.zeros(scoring.arcs.shape, np.float32)
     for sentence in range(len(lengths)):
-        edges, best = _lattice(scoring, bonuses, sentence, lengths[sentence] + 1, width)
+        size = lengths[sentence] + 1
+        edges, best = _lattice(scoring, bonuses, sentence, size, width, negligible)
         flow = np.zeros(len(best))
         flow[-1] = 1
         node = len(best) - 1
@@ -86,7 +89,7 @@ def beam_search(
 
 @kernel
 def _lattice(
-    scoring: Scoring, bonuses: Bonuses, sentence: int, size: int, width: int
+    scoring: Scoring, bonuses: Bonuses, sentence: int, size: int, width: int, negligible: float
 ) -> tuple[list[_Edge], list[int]]:
     """The edges in order of creation, and the best edge into each node; the last node is final."""
     words, spare = np.zeros((width, 4, size), np.int64), np.zeros((width, 4, size), np.int64)
@@ -98,9 +101,9 @@ def _lattice(
     while len(states) > 1 or states[0].front < states[0].size:
         _fill_windows(words, states, windows)
         weights = move_weights(scoring, sentence, windows, len(states))
-        steps = _steps(words, states, weights, bonuses, sentence)
+        steps = _steps(words, states, weights, bonuses, sentence, _UNRECORDED * negligible)
         leaders, totals = _merged(steps)
-        survivors, kept = _heaviest(totals, width)
+        survivors, kept = _heaviest(totals, width, negligible)
         first_node, targets = len(best) - len(states), np.full(len(steps), _PRUNED)
         states.clear()
         for place, leader in enumerate(survivors):
@@ -129,14 +132,15 @@ def _steps(
     weights: NDArray[np.float64],
     bonuses: Bonuses,
     sentence: int,
+    least: float,
 ) -> list[_Step]:
-    """Every move that is worth recording, from every state."""
+    """Every move from every state, but for those below the share `least` of an earlier one."""
     steps, heaviest = [], 0.0
     with_rules = len(bonuses.relation_keys) + len(bonuses.subtree_keys) > 0
     for source, (size, front, key, total, top) in enumerate(states):
         for move in range(weights.shape[1]):
             weight, depth = weights[source, move], (move + 1) // 2
-            if total * weight <= _UNRECORDED * heaviest:
+            if total * weight <= least * heaviest:
                 continue
             heaviest = max(heaviest, total * weight)
             parent, daughter, new_front = 0, 0, min(front + 1, size)
@@ -168,17 +172,19 @@ def _merged(steps: list[_Step]) -> tuple[NDArray[np.int64], NDArray[np.float64]]
 
 
 @kernel
-def _heaviest(totals: NDArray[np.float64], width: int) -> tuple[list[int], float]:
+def _heaviest(
+    totals: NDArray[np.float64], width: int, negligible: float
+) -> tuple[list[int], float]:
     """The places of up to `width` totals that are not negligible, heaviest first, and their sum."""
     order, kept = [0], 0.0
     for new in range(1, len(totals)):
-        if totals[new] >= _NEGLIGIBLE * totals[order[0]]:
+        if totals[new] >= negligible * totals[order[0]]:
             place = len(order)
             order.append(new)
             while place and totals[order[place - 1]] < totals[new]:
                 order[place], order[place - 1] = order[place - 1], new
                 place -= 1
-    while len(order) > width or totals[order[-1]] < _NEGLIGIBLE * totals[order[0]]:
+    while len(order) > width or totals[order[-1]] < negligible * totals[order[0]]:
         order.pop()
     for place in order:
         kept += totals[place]

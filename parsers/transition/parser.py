@@ -31,6 +31,8 @@ from treebank.settings import with_options
 
 # The weights that are tried for each kind of rule, and the words of dev that they are tried on.
 _WEIGHTS, _TUNING_WORDS = (0.0, 0.1, 0.4, 1.6), 4000
+# Following states with less than this share of the best one's weight seldom changes a tree.
+_NEGLIGIBLE = 0.02
 Tags = Sequence[Sequence[str]]
 
 
@@ -131,7 +133,8 @@ class TransitionParser:
             bonuses = (
                 self._rules.bonuses(weights, tags) if any(weights) else no_bonuses(*real.shape)
             )
-            heads, marginals = beam_search(scoring, bonuses, batch.lengths, self.settings.beam)
+            width = self.settings.beam
+            heads, marginals = beam_search(scoring, bonuses, batch.lengths, width, _NEGLIGIBLE)
             return heads[real], marginals
         heads, marginals = np.zeros(real.shape, np.int64), np.zeros_like(scoring.arcs)
         for row, tagged in enumerate(tags):

@@ -88,8 +88,8 @@ def test_a_wide_beam_equals_the_sum_over_all_derivations(single_root):
     every, expected = list(derivations(State.initial(4), 0.0)), np.zeros((5, 5))
     for weight, arcs in every:
         expected[tuple(zip(*arcs, strict=True))] += weight
-    heads, marginals = beam_search(scoring, no_bonuses(1, 5), batch.lengths, 256)
-    assert np.allclose(marginals[0, 1:], expected[1:] / expected[1].sum(), atol=0.02)
+    heads, marginals = beam_search(scoring, no_bonuses(1, 5), batch.lengths, 256, 1e-12)
+    assert np.allclose(marginals[0, 1:], expected[1:] / expected[1].sum(), atol=1e-5)
     assert list(enumerate(heads[0]))[1:] == max(every)[1]
 
 
@@ -113,6 +113,6 @@ def test_a_beam_of_one_takes_the_best_move_with_its_rules(weights):
             if move.depth:
                 expected[state.arc(move)[1]] = state.arc(move)[0]
             state = state.after(move)
-        heads, _ = beam_search(scoring, scorer.bonuses(weights, [tags]), batch.lengths, 1)
+        heads, _ = beam_search(scoring, scorer.bonuses(weights, [tags]), batch.lengths, 1, 1e-12)
         assert heads[0].tolist() == expected
     assert bool(changed) == any(weights)
