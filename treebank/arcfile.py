@@ -41,7 +41,7 @@ def parse_arcs(lines: Iterable[str], source: str) -> Iterator[ArcLine]:
         if not line.strip():
             continue
         try:
-            content = json.loads(line)
+            content = json.loads(line, parse_float=_number)
         except (ValueError, RecursionError) as error:
             raise error_at(source, number, "not one whole JSON object") from error
         if not isinstance(content, dict):
@@ -56,6 +56,12 @@ def parse_arcs(lines: Iterable[str], source: str) -> Iterator[ArcLine]:
             started = True
         else:
             raise error_at(source, number, f"an arc file starts with the line {HEADER.strip()}")
+
+
+def _number(text: str) -> float:
+    """Array libraries write the head 2 as 2.0."""
+    number = float(text)
+    return int(number) if number.is_integer() else number
 
 
 def _sentence(words: object, rows: object) -> tuple[tuple[str, ...], KBestArcs]:

@@ -36,3 +36,8 @@ def test_a_bad_line_is_named(arcs, cause):
 def test_a_bad_header_is_refused(header, cause):
     with pytest.raises(ArcweaveError, match=cause):
         list(parse_arcs([header], "f"))
+
+
+def test_whole_numbers_may_have_a_point():
+    lines = ['{"arcweave":"arcs","format":1.0}', '{"words":["a"],"arcs":[[[0.0,"root",1.0]]]}']
+    assert next(parse_arcs(lines, "f")).arcs.to_lists() == [[Arc(0, "root", 1.0)]]

@@ -1,0 +1,56 @@
+"""The English model on en_ewt dev, with gold tags, predicted tags and plain text.
+
+The weights are fitted with gold tags on one half of dev and scored on the other, both ways.
+With --install, the model is put into the package, its weights fitted on the whole of dev.
+"""
+
+import argparse
+from collections.abc import Iterator
+from dataclasses import replace
+
+from benchmarks.combination import backends
+from benchmarks.corpora import print_table
+from benchmarks.models import assemble, model_of
+from benchmarks.tagging import english_tagger, plain_text
+from eval.alignment import project
+from eval.scores import scores_of
+from toolkit.ensemble import Ensemble
+from toolkit.model import BUNDLED
+from toolkit.pipeline.parsing import Job
+from toolkit.studies.gold import gold_of
+from treebank.reading import parse_records
+
+
+def rows() -> Iterator[list[object]]:
+    bench, tagger = backends("en_ewt"), english_tagger()
+    whole = Ensemble.assemble(model_of("en_ewt"))
+    gold = gold_of(bench.gold, "dev", punctuation=True, subtypes=False)
+    inputs = {
+        "gold words and tags": lambda records: records,
+        "gold words, predicted tags": tagger.tag,
+        "plain text": lambda records: tagger.read_text(plain_text(records), "dev"),
+    }
+    for name, prepared in inputs.items():
+        text = "".join(
+            Job(replace(whole, combination=combination))(batch).text
+            for half, combination in bench.halves
+            for batch in whole.intake().batches(prepared(bench.gold[half]))
+        )
+        projection = project(bench.gold, list(parse_records(text.split("\n"), name)))
+        scores = scores_of(gold.mark(projection.trees, projection.spurious))
+        yield [name, scores.uas, scores.las]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--install", action="store_true")
+    if parser.parse_args().install:
+        english_tagger()
+        assemble("en_ewt", BUNDLED)
+    print_table(["input", "UAS", "LAS"], rows())
+    size = sum(path.stat().st_size for path in BUNDLED.rglob("*") if path.is_file())
+    print(f"the bundled model takes {size / 1e6:.1f} MB")
+
+
+if __name__ == "__main__":
+    main()
