@@ -19,7 +19,7 @@ _LABEL_EVIDENCE = 300
 # that the item's frequency would predict: the limits for hard barriers, then for soft ones.
 _HARD_BARRIER = 0.002, 10.0
 _SOFT_BARRIER = 0.05, 1.0
-_BARRIER_PENALTY = 0.1
+_BARRIER_PENALTY = 0.05
 
 
 def learn_constraints(examples: Sequence[Example]) -> Constraints:

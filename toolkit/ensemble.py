@@ -52,38 +52,21 @@ class Ensemble:
         """The ensemble that `combine` runs when given the flags of the same names."""
         if backends is None and model is None and (grammar or systems):
             backends = ["compression"] if grammar else []
-        ready = {"compression"} if grammar else set()
-        trained = any(split_name(n)[0] in BUILT_IN.keys() - ready for n in backends or () if n)
-        opened = Model.load(model) if model is not None or backends is None or trained else None
-        stored = [*(opened.backends if opened else ())]
-        stored += ready.difference(stored)
-        outside = _name_systems(
-            systems, opened.systems if opened else (), stored, without, backends
-        )
-
-        asked = list(dict.fromkeys(stored if backends is None else backends))
-        known = [*stored, *outside, *(opened.systems if opened else ())]
-        for name in (*asked, *without):
-            if name not in known and not (name in asked and name in plugins()):
-                raise unknown_backend(
-                    name, dict.fromkeys([*(known if opened else BUILT_IN), *outside])
-                )
-        if any(name in outside for name in asked):
-            outside = {name: path for name, path in outside.items() if name in asked}
-        # The model's own order, so that the order on the command line changes nothing.
-        ordered = dict.fromkeys(name for name in (*stored, *asked) if name in asked)
-        names = [name for name in ordered if name not in outside and name not in without]
-        outside = {name: path for name, path in outside.items() if name not in without}
-        if not names and not outside:
-            raise UsageError("no backend or system is left to parse with")
-
+        opened = Model.load(model) if model or _needs_model(backends, grammar) else None
+        stored, fitted = (opened.backends, opened.systems) if opened else ((), ())
+        available = [*dict.fromkeys([*stored, *(["compression"] if grammar else [])])]
+        outside = _name_systems(systems, fitted, available, without, backends)
+        chosen = _chosen(available, list(outside), backends, without, fitted)
+        outside = {name: path for name, path in outside.items() if name in chosen}
+        names = [name for name in chosen if name not in outside]
         if grammar and "compression" not in names:
             log.warning("warning: the grammar is unused, since compression is not a member")
+
         members = {}
         for name, options in options_by_member(settings or {}, names).items():
-            if name in ready:
+            if grammar and name == "compression":
                 members[name] = Member(name, options, grammar=grammar)
-            elif opened and name in opened.backends:
+            elif opened and name in stored:
                 members[name] = opened.member(name, options)
             else:
                 members[name] = Member(name, options)
@@ -160,6 +143,39 @@ class Ensemble:
             )
         else:
             log.warning("warning: no weights were fitted for this subset; weighing by accuracy")
+
+
+def _needs_model(backends: Sequence[str] | None, grammar: str | None) -> bool:
+    """Whether these backends call for the English model when no other is named."""
+    trained = BUILT_IN.keys() - ({"compression"} if grammar else set())
+    return backends is None or any(name.partition("@")[0] in trained for name in backends)
+
+
+def _chosen(
+    backends: Sequence[str],
+    systems: Sequence[str],
+    asked: Sequence[str] | None,
+    without: Sequence[str],
+    fitted: Sequence[str],
+) -> list[str]:
+    """The members, in the model's order whatever that of `asked`.
+
+    All systems take part unless `asked` names some.
+    """
+    known = [*backends, *systems]
+    for name in asked or ():
+        if name not in known and name not in plugins():
+            raise unknown_backend(name, [*(backends or BUILT_IN), *systems])
+    for name in without:
+        if name not in (*known, *fitted, *(asked or ())):
+            raise unknown_backend(name, known)
+    wanted = known if asked is None else list(asked)
+    if not set(wanted) & set(systems):
+        wanted += systems
+    order = dict.fromkeys([*backends, *wanted])
+    if chosen := [name for name in order if name in wanted and name not in without]:
+        return chosen
+    raise UsageError("no backend or system is left to parse with")
 
 
 def _name_systems(

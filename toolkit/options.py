@@ -162,15 +162,11 @@ def intake_of(args: argparse.Namespace, ensemble: "Ensemble", skip_long: bool = 
 
 
 def input_of(args: argparse.Namespace, given: str | None) -> str | None:
-    """The file to parse: the one given, the outside parsers' own text, or standard input."""
-    import sys
-
+    """The file to parse, or None for the text in the outside parsers' files."""
     from treebank import UsageError
 
     if given is None and not args.system:
-        if sys.stdin is None or sys.stdin.isatty():
-            raise UsageError("name an INPUT file, or - for standard input")
-        given = "-"
+        raise UsageError("name an INPUT file, or - for standard input")
     if [given, *args.system].count("-") > 1:
         raise UsageError("only one of the files can be standard input")
     return given

@@ -49,7 +49,7 @@ def test_single_root_is_lifted_where_trees_have_several():
     assert not learn_constraints([clause("obj")] * 8 + [forest]).single_root
 
 
-@pytest.mark.parametrize(("copies", "penalty"), [(5, None), (50, 0.1), (600, HARD)])
+@pytest.mark.parametrize(("copies", "penalty"), [(5, None), (50, 0.05), (600, HARD)])
 def test_a_barrier_is_as_strong_as_its_evidence(copies, penalty):
     tree = Tree((3, 3, 4, 0), ("det", "amod", "nsubj", "root"))
     learned = learn_constraints(

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from treebank import ArcweaveError, Backend, TrainableBackend, UsageError
 
@@ -85,18 +85,14 @@ class Member:
 
     def load(self) -> Backend:
         kind = backend_class(self.name)
-        trainable = issubclass(kind, TrainableBackend)
-        backend: Backend
-        if not trainable:
-            if self.options:
-                raise UsageError(f"the backend '{self.name}' has no settings")
-            backend = kind()
-        elif self.grammar is not None and not self.options:
-            backend = kind.from_grammar(self.grammar)
-        else:
+        if self.grammar is not None and not self.options:
+            return cast(Backend, kind.from_grammar(self.grammar))
+        if issubclass(kind, TrainableBackend):
             with self._stored() as folder:
-                backend = kind.load(folder, self.options)
-        return backend
+                return cast(Backend, kind.load(folder, self.options))
+        if self.options:
+            raise UsageError(f"the backend '{self.name}' has no settings")
+        return cast(Backend, kind())
 
     def portable(self) -> Self:
         """The same with its files inside, for a machine that does not share our disks."""
