@@ -4,15 +4,25 @@ import argparse
 import resource
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
 
-from benchmarks.corpora import CACHE, FIVE, OUT_OF_DOMAIN, path_of, print_table
+from benchmarks.corpora import (
+    CACHE,
+    NINE,
+    OUT_OF_DOMAIN,
+    examples,
+    parsed,
+    path_of,
+    print_table,
+    trained,
+)
 from benchmarks.models import model_of
+from combiners.combination import Combination
 from eval.marking import Gold
-from toolkit.ensemble import Ensemble
-from toolkit.pipeline.backends import BUILT_IN
+from toolkit.model import Model
+from toolkit.pipeline.backends import BUILT_IN, backend_class
 from toolkit.rendering.figures import draw_figures
 from toolkit.rendering.tables import COMBINED, Results, Row, Table
 from toolkit.studies.ablation import ablation_rows
@@ -22,25 +32,40 @@ from toolkit.studies.schedule import sample
 from toolkit.studies.study import Study
 from toolkit.studies.variants import member_variants
 from toolkit.training import Plan, read_trees, train_model
+from treebank import Backend
+from treebank.record import Record
 
-TREEBANKS = (*FIVE, "es_ancora", "pt_bosque", "en_ewt")
 RULES = "compression"
 CURVE, SIZES, TUNING = "pt_bosque", (100, 300, 1000), 100
 FIGURE = Path(__file__).parents[1] / "docs" / "learning-curve.svg"
+LEARNERS = tuple(name for name in BUILT_IN if name != RULES)
+SUBSETS = (tuple(BUILT_IN), LEARNERS, *((name,) for name in BUILT_IN))
 SYSTEMS = ("full system", *(f"{name} alone" for name in BUILT_IN), f"without {RULES}")
 
 
-def parse(model: Path, treebank: str) -> Bench:
-    ensemble = Ensemble.assemble(model)
-    return Bench.parse(ensemble, list(ensemble.intake().read(path_of(treebank, "dev"))))
+def backends_of(treebank: str) -> dict[str, Backend]:
+    return {name: trained(backend_class(name), treebank, name) for name in BUILT_IN}
+
+
+def parse(
+    backends: Mapping[str, Backend], records: list[Record], combination: Combination
+) -> Bench:
+    gold = [record.example for record in records]
+    arcs = {name: parsed(backend, gold) for name, backend in backends.items()}
+    return Bench(records, arcs, dict.fromkeys(arcs, 0.0), [(slice(None), combination)])
+
+
+def weighed_on(bench: Bench) -> Combination:
+    gold = [record.example for record in bench.records]
+    return bench.combination.fitted(gold, bench.arcs, SUBSETS)
 
 
 @cache
 def in_domain(treebank: str) -> Bench:
     """A treebank's dev set, each half combined with weights fitted on the other."""
-    bench = parse(model_of(treebank), treebank)
-    learners = tuple(name for name in bench.members if name != RULES)
-    return bench.cross_fitted([bench.members, learners, *((name,) for name in bench.members)])
+    learned = Combination.learn(examples(treebank, "train"))
+    dev = read_trees(path_of(treebank, "dev"))
+    return parse(backends_of(treebank), dev, learned).cross_fitted(SUBSETS)
 
 
 def study_of(bench: Bench, metric: str = "las", punctuation: bool = True) -> Study:
@@ -75,14 +100,14 @@ def complementarity() -> None:
         (rules, _), (learners, mixed) = results["groups"].rows, results["contrast"].rows
         neural = pair(results, "transition", "graph")
         return [
-            *(treebank, rules["right"], rules["abstained"]),
+            *(treebank, rules["right"]),
             *(mixed["pearson"], learners["pearson"], neural["pearson"]),
             *(100 * rules["alone"] / results.facts["words"], gain(ablation(in_domain(treebank)))),
         ]
 
     pearson = ["r: rules and a learner", "r: two learners", "r: the two networks"]
-    header = ["treebank", "rules right", "rules abstain", *pearson, "rules alone right", "gain"]
-    print_table(header, map(row, TREEBANKS))
+    header = ["treebank", "rules right", *pearson, "only rules right", "gain"]
+    print_table(header, map(row, NINE))
 
     def as_in_paper(treebank: str) -> list[object]:
         results = correlate(study_of(in_domain(treebank), "uas", punctuation=False))
@@ -98,11 +123,14 @@ def curve_points() -> Iterator[tuple[int, Bench]]:
     tuning = sample(train, TUNING, seed=0)
     taken = {record.line for record in tuning}
     rest = [record for record in train if record.line not in taken]
+    dev = read_trees(path_of(CURVE, "dev"))
     for size in SIZES:
-        folder = CACHE / CURVE / f"curve-{size}"
-        if not folder.exists():
-            train_model(sample(rest, size, seed=1), tuning, folder, Plan())
-        yield size, parse(folder, CURVE)
+        folder, part = CACHE / CURVE / f"curve-{size}", sample(rest, size, seed=1)
+        model = Model.load(folder) if folder.exists() else train_model(part, tuning, folder, Plan())
+        # Only the backends are taken from the cache, so that the combiner is never stale.
+        backends = {name: model.backend(name) for name in BUILT_IN}
+        learned = Combination.learn([record.example for record in part])
+        yield size, parse(backends, dev, weighed_on(parse(backends, tuning, learned)))
     yield len(train), in_domain(CURVE)
 
 
@@ -123,7 +151,8 @@ def curve() -> None:
 def domains() -> None:
     def row(test: str) -> list[object]:
         home = OUT_OF_DOMAIN[test]
-        near, far = ablation(in_domain(home)), ablation(parse(model_of(home), test))
+        near, records = ablation(in_domain(home)), read_trees(path_of(test, "dev"))
+        far = ablation(parse(backends_of(home), records, weighed_on(in_domain(home))))
         changes = zip(scores(near), scores(far), strict=True)
         return [f"{home} → {test}", *(f"{b:.1f} ({b - a:+.1f})" for a, b in changes), gain(far)]
 
