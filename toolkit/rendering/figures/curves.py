@@ -8,7 +8,6 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from toolkit.rendering.figures.style import (
-    WIDTH,
     add_legend,
     blank_figure,
     marks_of,
@@ -75,7 +74,7 @@ def learning_curves(results: Results) -> Figure:
     panels = {title: list(own) for title, own in groupby(sorted(rows, key=panel_of), panel_of)}
     across = min(len(panels), 2)
     down = math.ceil(len(panels) / across)
-    figure = blank_figure(0.5 + 2.4 * down, WIDTH if across > 1 else 5)
+    figure = blank_figure(0.8 + 2.4 * down)
     for at, (title, own) in enumerate(panels.items(), 1):
         axes = figure.add_subplot(down, across, at, title=title, xscale="log")
         for name, marks in _styled(names):

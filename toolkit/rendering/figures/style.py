@@ -11,6 +11,7 @@ INK, FAINT, ACCENT = "#222222", "#8a8a8a", "#0072b2"
 _COLOURS = (ACCENT, "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", FAINT)
 _MARKERS = "os^vPX"
 _LONGEST_NAME = 32
+_LETTERS_AN_INCH, _LETTERS_A_HANDLE = 14, 7
 
 SETTINGS: dict[Any, Any] = {
     "font.size": 8,
@@ -70,8 +71,8 @@ def name_rows(axes: Axes, names: list[str]) -> None:
 
 def add_legend(figure: Figure, axes: Axes, names: list[str]) -> None:
     """Name the first lines of `axes`, below the whole figure."""
-    columns = max(1, min(len(names), 95 // (8 + max(len(short(name)) for name in names))))
+    labels = [short(name) for name in names]
+    room = int(figure.get_figwidth() * _LETTERS_AN_INCH)
+    columns = max(1, room // (_LETTERS_A_HANDLE + max(map(len, labels))))
     handles = axes.get_lines()[: len(names)]
-    figure.legend(
-        handles, [short(name) for name in names], loc="outside lower center", ncols=columns
-    )
+    figure.legend(handles, labels, loc="outside lower center", ncols=columns, columnspacing=1)
