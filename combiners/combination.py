@@ -77,14 +77,20 @@ class Combination:
         recipe: Recipe,
         wanted: int,
         fixed: Sequence[Tree] | None = None,
+        calibrate: bool = True,
     ) -> list[list[Decision]]:
-        """Up to `wanted` trees of each sentence, best first."""
+        """Up to `wanted` trees of each sentence, best first.
+
+        Without `calibrate`, a lone member's trees that need no completing are passed straight on.
+        """
         if not sentences:
             return []
+        own_tree = len(proposals) == wanted == 1 and recipe.constraints is None and fixed is None
+        if own_tree and not calibrate and (finished := self._finished(*proposals.values())):
+            return finished
         pool = pool_arcs(sentences, proposals, self.labelling)
         probability = self.weights.probabilities(pool, recipe.weighing)
         constraints = self.enforced(recipe, len(proposals))
-        own_tree = len(proposals) == wanted == 1 and recipe.constraints is None and fixed is None
         lattice = build_lattice(pool, probability, constraints, fixed, own_tree)
         ranked = []
         for at, problem in enumerate(lattice.problems):
@@ -102,6 +108,24 @@ class Combination:
                 decisions.append(Decision(tree, confidence, score, route, relaxed))
             ranked.append(decisions)
         return ranked
+
+    def _finished(self, proposal: Sequence[KBestArcs]) -> list[list[Decision]] | None:
+        """A member's own trees, if every one is whole, has one root and is lawfully labelled."""
+        decisions = []
+        at_root: set[str] = set()
+        under_words: set[str] = set()
+        for arcs in proposal:
+            tree = arcs.tree()
+            if not tree.complete or tree.heads.count(0) != 1 or tree.fault():
+                return None
+            root = tree.heads.index(0)
+            at_root.add(tree.deprels[root])
+            under_words.update(tree.deprels[:root], tree.deprels[root + 1 :])
+            chances = arcs.probabilities[:, 0].astype(np.float64)
+            decisions.append([Decision(tree, chances, float(chances.sum()), "mst")])
+        labelling = self.labelling or Labelling()
+        uses = [(label, True) for label in at_root] + [(label, False) for label in under_words]
+        return decisions if all(labelling.allows(*use) for use in uses) else None
 
     def candidates(
         self,

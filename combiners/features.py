@@ -29,6 +29,12 @@ def measures(pool: Pool, mixture: NDArray[np.float64]) -> Iterator[tuple[str, ND
     yield "candidate", np.ones(len(pool), np.float32)
     yield MIXTURE, np.log(mixture + _FLOOR)
     yield "log mixture of head", np.log(pool.over_labels(mixture) + _FLOOR)
+    # These three bend the scale near certainty, and say when no candidate is likely to be right.
+    leader = np.zeros(len(pool.words))
+    np.maximum.at(leader, pool.word, mixture)
+    yield "log doubt", _log_doubt(mixture)
+    yield "leader", 3 * (leader[pool.word] - _USUAL_SUPPORT)
+    yield "log doubt of leader", _log_doubt(leader)[pool.word]
     yield "sisters with this label", _sisters(pool, mixture)
     _, labelled = np.unique(pool.word * len(pool.deprels) + pool.label, return_inverse=True)
     chosen = pool.rank == 0
@@ -49,6 +55,10 @@ def measures(pool: Pool, mixture: NDArray[np.float64]) -> Iterator[tuple[str, ND
     for one, other in combinations(range(len(pool.members)), 2):
         pair = " and ".join(sorted((pool.members[one], pool.members[other])))
         yield f"{pair}: agree", chosen[one] & chosen[other]
+
+
+def _log_doubt(probability: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.log(np.maximum(1 - probability, 0) + _FLOOR)
 
 
 def _sisters(pool: Pool, mixture: NDArray[np.float64]) -> NDArray[np.float64]:

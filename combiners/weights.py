@@ -82,12 +82,10 @@ class Weights:
             return np.asarray(pool.probability.mean(axis=0, dtype=np.float64))
         members = [self.accuracies[pool.members[at]] for at in weighed]
         trust = np.array([_trust(pool, accuracy, weighing) for accuracy in members])
-        votes = (trust * pool.probability[weighed]).sum(axis=0)
+        votes = (trust * pool.probability[weighed]).sum(axis=0) / trust.sum(axis=0)
         if weighing == "label":
-            # Trust differs among one word's candidates, so they are normalised together.
-            votes /= np.bincount(pool.word, votes)[pool.word] + np.finfo(float).tiny
-        else:
-            votes /= trust.sum(axis=0)
+            # Trust differs among one word's candidates, so their shares may add up to over 1.
+            votes /= np.maximum(1, np.bincount(pool.word, votes))[pool.word]
         model = self.models.get(frozenset(pool.members[at] for at in weighed))
         if weighing == "fitted" and model:
             votes = model.probabilities(pool, votes)

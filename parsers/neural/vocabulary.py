@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import lru_cache
 from itertools import chain, groupby
 from typing import Self, TypeVar
 
@@ -24,6 +25,7 @@ AGREEING = ("Case", "Number", "Gender", "Person", "VerbForm", "Tense")
 PUNCTUATION, VERB, CONJUNCTION = 1, 2, 3
 _LANDMARKS = {"PUNCT": PUNCTUATION, "VERB": VERB, "CCONJ": CONJUNCTION, "CONJ": CONJUNCTION}
 _MOST_LEXICAL = 16_000
+_FORMS_REMEMBERED = 30_000
 
 Value = TypeVar("Value", bound=Hashable)
 
@@ -35,6 +37,8 @@ class Vocabulary:
         self.lexical = {item: number for number, item in enumerate(lexical, 1)}
         self.tags = {tag: number for number, tag in enumerate(tags, ROOT + 1)}
         self.vectors = {word: number for number, word in enumerate(vectors, 1)}
+        # Most of a batch's forms were in the batches before it.
+        self._form_columns = lru_cache(_FORMS_REMEMBERED)(self._columns_of_form)
 
     @classmethod
     def learn(cls, sentences: Sequence[Sentence], vectors: Sequence[str] = ()) -> Self:
@@ -67,7 +71,7 @@ class Vocabulary:
             ]
         )
 
-    def _form_columns(self, form: str) -> list[int]:
+    def _columns_of_form(self, form: str) -> list[int]:
         return [
             *[self.lexical.get(item, 0) for item in _spellings(form)],
             self.tags.get(_shape(form), 0),

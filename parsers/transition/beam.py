@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parsers.transition.bonuses import Bonuses
-from parsers.transition.oracle import ABSENT, ITEM_SLOTS, SHARED_SLOTS
-from treebank.compiled import kernel
+from parsers.transition.oracle import ABSENT, HIDDEN, ITEM_SLOTS, SHARED_SLOTS
+from treebank.compiled import kernel, vector_kernel
 
 # A move this much lighter than a negligible state is not even recorded.
 _UNRECORDED = 0.015
@@ -207,7 +207,7 @@ def _fill_windows(
             windows[state, slot] = words[state, row, word] if row and word != ABSENT else word
 
 
-@kernel
+@vector_kernel
 def move_weights(
     scoring: Scoring, sentence: int, windows: NDArray[np.int64], states: int
 ) -> NDArray[np.float64]:
@@ -216,7 +216,7 @@ def move_weights(
     The score joins the log probability that `Oracle.forward` gives with the score of the arc.
     """
     shares, pairs, pair_table, pair_offsets, depths, output, trust, arcs, single_root = scoring
-    reach, units = depths.shape
+    reach, units = len(depths), HIDDEN  # A constant, so that the loops over it are unrolled.
     weights, scores = np.zeros((states, 2 * reach + 1)), np.zeros(2 * reach + 1)
     shared, hidden = np.zeros(units, np.float32), np.zeros(units, np.float32)
     for state in range(states):

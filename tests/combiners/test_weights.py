@@ -78,7 +78,7 @@ def test_a_combination_survives_json(combination):
 @pytest.mark.parametrize(
     ("weighing", "first"),
     # Squared odds: 0.75 gives 9, 0.5 gives 1, and 2/3 gives 4.
-    [("equal", 1 / 2), ("accuracy", 9 / 10), ("tag", 1 / 5), ("label", 4 / 13)],
+    [("equal", 1 / 2), ("accuracy", 9 / 10), ("tag", 1 / 5), ("label", (4 / 5) / (4 / 5 + 9 / 18))],
 )
 def test_voting_schemes(weighing, first):
     accuracies = {

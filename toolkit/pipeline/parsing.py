@@ -84,7 +84,7 @@ class Job:
         proposals = self.ensemble.propose(batch)
         combination = self.ensemble.combination
         return proposals, combination.rank(
-            batch.sentences, proposals, self.recipe, self.nbest, fixed
+            batch.sentences, proposals, self.recipe, self.nbest, fixed, self.confidence
         )
 
     def outcomes(

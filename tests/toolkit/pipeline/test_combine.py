@@ -48,6 +48,11 @@ def test_one_backend_gives_its_own_tree(run, model, demo, name):
         assert [head for head, _ in whole].count(0) == 1
 
 
+def test_asking_for_confidence_changes_no_tree(run, model, demo):
+    command = "combine", demo / "dev.conllu", "--model", model, "--backends", "transition"
+    assert run(*command, "--confidence").arcs == run(*command).arcs
+
+
 def test_without_equals_naming_the_rest(run, model, demo):
     command = "combine", demo / "test.conllu", "--model", model, "--confidence"
     rest = run(*command, "--backends", "lingpars,graph")
