@@ -1,10 +1,11 @@
 """The benchmarks' treebanks, and the backends trained on them, which are cached between runs."""
 
+import argparse
 import json
 import os
 import resource
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import TypeVar
@@ -66,3 +67,12 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
         cells = (f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row)
         print("| " + " | ".join(cells) + " |", flush=True)
     print()
+
+
+def run_parts(description: str | None, *parts: Callable[[], None]) -> None:
+    """Run the parts of a benchmark, or those named with `--only`."""
+    named = {part.__name__: part for part in parts}
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--only", action="append", choices=named)
+    for name in parser.parse_args().only or named:
+        named[name]()

@@ -1,6 +1,5 @@
 """The findings: rules against learners, a learning curve, other domains, and an ablation's cost."""
 
-import argparse
 import resource
 import subprocess
 import sys
@@ -16,6 +15,7 @@ from benchmarks.corpora import (
     parsed,
     path_of,
     print_table,
+    run_parts,
     trained,
 )
 from benchmarks.models import model_of
@@ -177,13 +177,5 @@ def cost() -> None:
     print_table(["command", "CPU seconds", "times combine"], rows)
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (complementarity, curve, domains, cost)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", action="append", choices=parts)
-    for name in parser.parse_args().only or parts:
-        parts[name]()
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, complementarity, curve, domains, cost)

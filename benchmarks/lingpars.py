@@ -1,6 +1,5 @@
 """The figures of docs/lingpars.md: accuracy, each stage's worth, and labels against attachment."""
 
-import argparse
 import json
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -18,6 +17,7 @@ from benchmarks.corpora import (
     examples,
     parsed,
     print_table,
+    run_parts,
     trained,
 )
 from eval import Scores, score
@@ -112,13 +112,5 @@ def labels() -> None:
     print_table(header, map(row, NINE))
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (accuracy, cost, ablation, labels)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", action="append", choices=parts)
-    for name in parser.parse_args().only or parts:
-        parts[name]()
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, accuracy, cost, ablation, labels)

@@ -1,6 +1,7 @@
 """Whole models, put together from the cached backends as `train` would have made them."""
 
 import shutil
+from functools import cache
 from pathlib import Path
 
 from benchmarks.corpora import CACHE, examples, parsed, trained
@@ -25,10 +26,8 @@ def assemble(treebank: str, folder: Path) -> None:
         Model(draft, list(BUILT_IN), [], combination, coverage, seen).save()
 
 
+@cache
 def model_of(treebank: str) -> Path:
-    """The cached model of a treebank, put together again if a backend is newer."""
-    folder = CACHE / treebank / "model"
-    parts = [CACHE / treebank / name for name in (*BUILT_IN, "model")]
-    if not all(map(Path.exists, parts)) or max(parts, key=lambda p: p.stat().st_mtime) != folder:
-        assemble(treebank, folder)
-    return folder
+    """A treebank's model, put together afresh in each run, in case the combiner has changed."""
+    assemble(treebank, CACHE / treebank / "model")
+    return CACHE / treebank / "model"

@@ -111,7 +111,7 @@ def _official_alignment(
     except ImportError:
         raise ArcweaveError(
             f"{system[0].source}: its words or sentences are not those of {gold[0].source}; "
-            "to align them, pip install 'arcweave[align]'"
+            "to align them, install arcweave with its [align] extra"
         ) from None
     matches: dict[int, int] = {}
     try:

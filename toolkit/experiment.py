@@ -5,7 +5,7 @@ import argparse
 from toolkit import options
 from toolkit.command import log, main
 from toolkit.rendering.formats import FORMATS
-from toolkit.rendering.output import NO_MATPLOTLIB, add_figure_format, add_format, can_draw, export
+from toolkit.rendering.output import add_figure_format, add_format, export
 
 __all__: list[str] = []
 
@@ -40,8 +40,6 @@ def run(args: argparse.Namespace) -> None:
     designs, scoring = read_design(args.design)
     folder = Path(args.output) if args.output else Path(args.design).with_suffix(".results")
     runs = [entry for design in designs for entry in schedule(design, scoring)]
-    if not can_draw():
-        log.warning("warning: %s", NO_MATPLOTLIB)
     records = complete(runs, folder, args.figure_format, args.jobs, args.scheduler)
     results = summary(records, scoring)
     export(results, folder, args.figure_format)

@@ -3,7 +3,7 @@
 import argparse
 
 from toolkit.command import log, main
-from toolkit.rendering.output import NO_MATPLOTLIB, add_figure_format, can_draw, export
+from toolkit.rendering.output import add_figure_format, export
 from toolkit.studies.flags import add_ablation, add_correlation, add_study
 
 __all__: list[str] = []
@@ -30,8 +30,6 @@ def run(args: argparse.Namespace) -> None:
 
     if args.output is None and sys.stdout.isatty():
         raise UsageError("name a file for the page, as in -o report.html")
-    if not can_draw():
-        log.warning("warning: %s", NO_MATPLOTLIB)
     with text_output(args.output) as stream:
         report = report_of(Study.open(args), args.shapley)
         stream.write(report.page())

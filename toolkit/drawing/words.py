@@ -1,7 +1,6 @@
 """What a picture shows of each word, as text that is safe to print and can be measured."""
 
 import re
-import unicodedata
 from typing import NamedTuple
 
 from treebank.errors import ArcweaveError
@@ -44,16 +43,6 @@ def visible(text: str) -> str:
     \x1b[31mred
     """
     return _UNSAFE.sub(lambda found: ascii(found[0])[1:-1], text)
-
-
-def cells(text: str) -> int:
-    """How many cells of a terminal `text` takes.
-
-    >>> cells("猫"), cells("e\u0301")
-    (2, 1)
-    """
-    spacing = (c for c in text if unicodedata.category(c) not in ("Mn", "Me", "Cf"))
-    return sum(2 if unicodedata.east_asian_width(c) in ("W", "F") else 1 for c in spacing)
 
 
 def _unless_blank(value: str) -> str:

@@ -5,10 +5,10 @@ import io
 import json
 import re
 import textwrap
-import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from toolkit import terminal
 from toolkit.rendering.tables import Results, Table
 
 FORMAT_VERSION = 1
@@ -64,7 +64,7 @@ def _csv_cell(value: Any) -> object:
 
 def _terminal(table: Table) -> list[str]:
     header, *body = _aligned(table, str)
-    rule = ["─" * _width(cell) for cell in header]
+    rule = ["─" * terminal.cells(cell) for cell in header]
     lines = ["  ".join(row).rstrip() for row in (header, rule, *body)]
     return [_printable(table.title), "", *lines, *_note(table, str, before=[""])]
 
@@ -75,7 +75,7 @@ def _markdown(table: Table) -> list[str]:
 
     header, *body = _aligned(table, escape)
     rule = [
-        "-" * max(_width(cell) - 1, 2) + ("-" if column.style == "text" else ":")
+        "-" * max(terminal.cells(cell) - 1, 2) + ("-" if column.style == "text" else ":")
         for cell, column in zip(header, table.columns, strict=True)
     ]
     lines = ["| " + " | ".join(row) + " |" for row in (header, rule, *body)]
@@ -111,20 +111,14 @@ def _aligned(table: Table, escape: Callable[[str], str]) -> list[list[str]]:
     columns = []
     for column, raw in zip(table.columns, zip(*table.cells(), strict=True), strict=True):
         cells = [escape(_printable(cell)) for cell in raw]
-        width = max(map(_width, cells))
+        width = max(map(terminal.cells, cells))
         pad = str.ljust if column.style == "text" else str.rjust
-        columns.append([pad(cell, width + len(cell) - _width(cell)) for cell in cells])
+        columns.append([pad(cell, width + len(cell) - terminal.cells(cell)) for cell in cells])
     return [list(row) for row in zip(*columns, strict=True)]
 
 
 def _printable(text: str) -> str:
     return _CONTROLS.sub("\ufffd", text)
-
-
-def _width(text: str) -> int:
-    """The terminal cells that `text` takes: none for a combining mark, two for a wide letter."""
-    visible = (c for c in text if unicodedata.category(c) not in ("Mn", "Me", "Cf"))
-    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in visible)
 
 
 def _table_by_table(lines_of: Callable[[Table], list[str]]) -> Callable[[Results], str]:

@@ -10,7 +10,6 @@ from string import Template
 from typing import Any
 
 from toolkit import __version__
-from toolkit.rendering.output import can_draw
 from toolkit.rendering.tables import Results, Table
 
 # Each section's figures, then its tables. What a run lacks is left out.
@@ -39,7 +38,7 @@ class Report:
     browser: Mapping[str, Any]
 
     def page(self) -> str:
-        """The HTML. Without matplotlib it has no charts."""
+        """The HTML."""
         sections = self._sections()
         data = json.dumps(self.browser, ensure_ascii=False, separators=(",", ":"))
         return Template(_asset("page.html")).substitute(
@@ -66,11 +65,9 @@ class Report:
         )
 
     def _sections(self) -> dict[str, str]:
-        figures = {}
-        if can_draw():
-            from toolkit.rendering.figures import draw_figures
+        from toolkit.rendering.figures import draw_figures
 
-            figures = dict(draw_figures(self.results, "svg"))
+        figures = dict(draw_figures(self.results, "svg"))
         sections = {
             heading: "".join(_figure(figures[name]) for name in drawn if name in figures)
             + "".join(_table(self.results[name]) for name in tables if name in self.results)

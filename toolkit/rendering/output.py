@@ -2,14 +2,12 @@
 
 import argparse
 from dataclasses import replace
-from importlib.util import find_spec
 from pathlib import Path
 
 from toolkit.command import log
 from toolkit.rendering.formats import FORMATS
 from toolkit.rendering.tables import Results
 
-NO_MATPLOTLIB = "figures need matplotlib; pip install 'arcweave[plot]'"
 _SUFFIXES = {".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
 
 
@@ -35,19 +33,8 @@ def add_output(parser: argparse.ArgumentParser, figures: bool = False) -> None:
     add("-o", "--output", metavar="OUT", help="a file; .json, .csv, .md or .tex sets the format")
     parser.set_defaults(figures=None)
     if figures:
-        add("--figures", metavar="DIR", type=_for_figures, help="also draw figures into a folder")
+        add("--figures", metavar="DIR", help="also draw figures into a folder")
         add_figure_format(group)
-
-
-def can_draw() -> bool:
-    """Whether the `plot` extra is installed."""
-    return find_spec("matplotlib") is not None
-
-
-def _for_figures(folder: str) -> Path:
-    if not can_draw():
-        raise argparse.ArgumentTypeError(NO_MATPLOTLIB)
-    return Path(folder)
 
 
 def write_results(results: Results, args: argparse.Namespace) -> None:
@@ -66,7 +53,7 @@ def write_results(results: Results, args: argparse.Namespace) -> None:
     with text_output(args.output) as stream:
         stream.write(FORMATS[args.format or _SUFFIXES.get(suffix, "text")](shown))
     if args.figures:
-        written = _write_figures(results, args.figures, args.figure_format)
+        written = _write_figures(results, Path(args.figures), args.figure_format)
         log.info("wrote %s to %s", ", ".join(written), args.figures)
 
 
@@ -77,8 +64,7 @@ def export(results: Results, folder: Path, figure_format: str) -> None:
         for suffix in (".csv", ".md", ".tex"):
             text = FORMATS[_SUFFIXES[suffix]](replace(results, tables=[table]))
             _write(folder / "tables" / f"{table.name}{suffix}", text.encode())
-    if can_draw():
-        _write_figures(results, folder / "figures", figure_format)
+    _write_figures(results, folder / "figures", figure_format)
 
 
 def _write_figures(results: Results, folder: Path, kind: str) -> list[str]:

@@ -6,7 +6,6 @@ from statistics import fmean, stdev
 
 import pytest
 
-from toolkit.rendering import html, output
 from toolkit.studies import experiments
 from toolkit.studies.design import read_design
 from toolkit.studies.runs import perform
@@ -41,8 +40,7 @@ def design(demo, spoil, tmp_path):
 @pytest.fixture
 def no_figures(monkeypatch):
     """Drawing takes most of a small experiment's time."""
-    for module in (html, output):
-        monkeypatch.setattr(module, "can_draw", lambda: False)
+    monkeypatch.setattr("toolkit.rendering.figures.draw_figures", lambda results, kind: [])
 
 
 def runs_of(path):
@@ -111,7 +109,6 @@ def test_two_jobs_give_the_rows_of_train_and_combine(run, results, design, no_fi
 
 
 def test_a_learning_curve_with_the_quick_backends(results, design, monkeypatch, tmp_path):
-    monkeypatch.setattr(html, "can_draw", lambda: False)
     found = results("experiment", design("""
         backends = ["compression", "lingpars"]
         sizes = [10, 100]

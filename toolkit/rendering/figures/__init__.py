@@ -1,4 +1,4 @@
-"""Figures of the studies' tables, as SVG, PDF or PNG. This package needs matplotlib."""
+"""Figures of the studies' tables, as SVG, PDF or PNG."""
 
 from toolkit.rendering.figures.gallery import draw_figures
 
