@@ -112,3 +112,19 @@ def test_a_worker_killed_midway_loses_and_doubles_nothing(
     assert len(kept) == len(set(kept)) > 20
     for source in sources:
         assert (tmp_path / "out" / source.name).read_text() == run("combine", source, *flags).out
+
+
+def test_an_experiment_gives_the_same_scores_on_a_cluster(run, demo, tmp_path, cluster):
+    (tmp_path / "e.toml").write_text(f"""
+        backends = ["compression"]
+        grammar = "english"
+        seeds = [1, 2]
+        sizes = [20]
+        treebanks.demo = {{ train = '{demo}/train.conllu', test = '{demo}/test.conllu' }}
+    """)
+    scores = []
+    for place, flags in (("here", []), ("there", ["--scheduler", cluster[0]])):
+        result = run("experiment", tmp_path / "e.toml", "--json", "-o", tmp_path / place, *flags)
+        scores.append([(row["seed"], row["las"]) for row in json.loads(result.out)["runs"]])
+    assert scores[0] == scores[1]
+    assert {seed for seed, _ in scores[1]} == {1, 2}
