@@ -14,7 +14,7 @@ from treebank import Example, Tree
 from treebank.arcs import arcs_of_trees
 
 
-def simulated(seed, sentences=400):
+def simulated(seed, sentences=1600):
     """`nouns` errs on a tenth of nouns and half of verbs; `verbs` the other way; `twin` copies."""
     random = np.random.default_rng(seed)
     gold, trees = [], {"nouns": [], "twin": [], "verbs": []}
@@ -57,7 +57,7 @@ def test_confidence_is_calibrated_on_fresh_sentences(combination):
         [np.equal(d.tree.deprels, e.tree.deprels) for d, e in zip(decisions, gold, strict=True)]
     )
     for band in confidence < np.median(confidence), confidence >= np.median(confidence):
-        assert confidence[band].mean() == pytest.approx(right[band].mean(), abs=0.03)
+        assert confidence[band].mean() == pytest.approx(right[band].mean(), abs=0.02)
 
 
 def test_a_subset_has_the_weights_that_it_would_have_alone(combination):

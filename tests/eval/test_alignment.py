@@ -81,5 +81,5 @@ def test_udtools_is_needed_only_where_the_words_differ(monkeypatch):
     monkeypatch.setitem(sys.modules, "udtools", None)
     gold = records(plain("a", "b"))
     assert project(gold, gold).trees == [gold[0].tree]
-    with pytest.raises(ArcweaveError, match=r"arcweave\[align\]"):
+    with pytest.raises(ArcweaveError, match=r"its \[align\] extra"):
         project(gold, records(plain("ab")))
