@@ -1,5 +1,6 @@
 """Progress bars: on standard error, and only when that is a terminal."""
 
+import shutil
 import threading
 from collections.abc import Iterable
 from typing import TypeVar
@@ -20,6 +21,17 @@ def progress(
     items: Iterable[Item], description: str, unit: str = "it", total: int | None = None
 ) -> "tqdm[Item]":
     """Wrap `items` in a bar that appears after a second and leaves nothing behind."""
+    # Some terminals report a size of zero, and tqdm would then draw nothing.
+    columns, rows = shutil.get_terminal_size()
     return tqdm(
-        items, description, total, leave=False, disable=None, unit=unit, delay=1, position=line
+        items,
+        description,
+        total,
+        leave=False,
+        disable=None,
+        unit=unit,
+        delay=1,
+        position=line,
+        ncols=columns - 1,
+        nrows=rows,
     )
