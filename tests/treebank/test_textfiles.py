@@ -57,7 +57,7 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(saved, monkeypatch, way
     assert not sys.stdin.closed
 
 
-@pytest.mark.parametrize("content", [b"", b"\n \n", codecs.BOM_UTF8, gzip.compress(b"")])
+@pytest.mark.parametrize("content", [b"", b"\n \n", codecs.BOM_UTF8, gzip.compress(b"", mtime=0)])
 def test_an_empty_file_has_no_sentences(saved, content):
     assert list(read_records(saved(content))) == []
 
