@@ -69,14 +69,13 @@ class GraphParser:
         network, single_root = self.network, self.network.scheme.single_root
         states = network.encoder(batch)
         scores = network.scores(states, batch)[1] / _TEMPERATURE
-        marginals = arc_marginals(scores, batch.real, single_root)
+        marginals = arc_marginals(scores, batch.real, single_root).cpu().numpy()
         trees = [
             likeliest_heads(square[1 : words + 1, : words + 1], single_root)
-            for square, words in zip(marginals.cpu().numpy(), batch.lengths, strict=True)
+            for square, words in zip(marginals, batch.lengths, strict=True)
         ]
-        heads = torch.from_numpy(np.concatenate(trees)).to(marginals.device)
         labels = partial(network.labeller.probabilities, states, batch)
-        return best_arcs(batch, heads, marginals, labels, network.deprels)
+        return best_arcs(batch, np.concatenate(trees), marginals, labels, network.deprels)
 
 
 def likeliest_heads(marginals: NDArray[np.float32], single_root: bool) -> NDArray[np.int64]:

@@ -1,59 +1,88 @@
 """From the probabilities of heads and of labels to each word's k best arcs."""
 
 from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
 
 import numpy as np
 import torch
+from numpy.typing import NDArray
 from torch import Tensor
-from torch.nn.functional import pad
 
 from parsers.neural.batches import Batch
 from treebank import NO_HEAD, KBestArcs, Sentence
+from treebank.compiled import kernel
 
 _HEADS, _LABELS, _ARCS = 4, 3, 8
 _LEAST_PROBABILITY = 0.002
 
 # From arcs, as parallel arrays of sentences, words and heads, to `[arcs, labels]` probabilities.
 LabelModel = Callable[[Tensor, Tensor, Tensor], Tensor]
+Value = TypeVar("Value", bound=np.generic)
 
 
 def best_arcs(
-    batch: Batch, tree: Tensor, marginals: Tensor, label_model: LabelModel, deprels: tuple[str, ...]
+    batch: Batch,
+    tree: NDArray[np.int64],
+    marginals: NDArray[np.float32],
+    label_model: LabelModel,
+    deprels: tuple[str, ...],
 ) -> dict[int, KBestArcs]:
     """Each sentence's arcs, under its number in the corpus. Only likely heads are labelled.
 
     `tree` is `[words]`, the chosen heads, and `marginals` is `[sentences, dependent, head]`.
     """
-    sentences, words = batch.real.nonzero(as_tuple=True)
+    sentences, words = batch.real.cpu().numpy().nonzero()
     of_words = marginals[sentences, words]
-    of_words /= of_words.sum(1, keepdim=True).clamp(min=1)
-    ranks, heads = of_words.scatter(1, tree[:, None], 2).topk(min(_HEADS, of_words.shape[1]))
-    rows, places = (ranks >= _LEAST_PROBABILITY).nonzero(as_tuple=True)
+    of_words /= np.maximum(of_words.sum(1, keepdims=True), 1)
+    heads = _likeliest(of_words, tree, _HEADS)
+    rows, places = (heads != NO_HEAD).nonzero()
     likely = heads[rows, places]
-    of_labels, likely_labels = label_model(sentences[rows], words[rows], likely).topk(
-        min(_LABELS, len(deprels))
-    )
-    joint = of_words.new_zeros(*heads.shape, of_labels.shape[1])
-    labels = torch.zeros_like(joint, dtype=torch.long)
-    joint[rows, places] = of_labels * of_words[rows, likely, None]
-    labels[rows, places] = likely_labels
+    arcs = sentences[rows], words[rows], likely
+    of_labels = label_model(*(torch.from_numpy(part).to(batch.real.device) for part in arcs))
+    of_arcs = of_labels.float().cpu().numpy()
+    likely_labels = _likeliest(of_arcs, of_arcs.argmax(1), _LABELS)
 
-    others = joint.flatten(1)[:, 1:]
-    order = pad(others.topk(min(_ARCS - 1, others.shape[1])).indices + 1, (1, 0))
-    probabilities = joint.flatten(1).gather(1, order)
-    unused = probabilities < _LEAST_PROBABILITY
-    unused[:, 0] = False
-    arrays = (
-        heads.gather(1, order // joint.shape[2]).masked_fill(unused, NO_HEAD).int(),
-        labels.flatten(1).gather(1, order).masked_fill(unused, 0).int(),
-        probabilities.clamp(1e-6, 1).masked_fill(unused, 0),
-    )
-    all_heads, all_labels, all_probabilities = (array.cpu().numpy() for array in arrays)
+    joint = np.zeros((len(tree), _HEADS, _LABELS), np.float32)
+    labels = np.zeros(joint.shape, np.int32)
+    joint[rows, places] = _at(of_arcs, likely_labels, 0) * of_words[rows, likely, None]
+    labels[rows, places] = likely_labels
+    order = _likeliest(joint.reshape(len(tree), -1), np.zeros_like(tree), _ARCS)
+    all_heads = _at(heads.repeat(_LABELS, 1).astype(np.int32), order, NO_HEAD)
+    all_labels, all_probabilities = _at(labels, order, 0), _at(joint.clip(1e-6, 1), order, 0)
     ends = np.cumsum(batch.lengths).tolist()
     return {
         member: KBestArcs(all_heads[span], all_labels[span], all_probabilities[span], deprels)
         for member, span in zip(batch.members.tolist(), map(slice, [0, *ends], ends), strict=True)
     }
+
+
+@kernel
+def _likeliest(
+    probabilities: NDArray[np.float32], first: NDArray[np.int64], k: int
+) -> NDArray[np.int64]:
+    """`[rows, k]` columns: each row's `first`, then the likely others in order, then `NO_HEAD`."""
+    found = np.full((len(first), k), NO_HEAD)
+    for row in range(len(first)):
+        found[row, 0], count = first[row], 1
+        for column in range(probabilities.shape[1]):
+            value = probabilities[row, column]
+            if value >= _LEAST_PROBABILITY and column != first[row]:
+                place, count = count, min(count + 1, k)
+                while place > 1 and probabilities[row, found[row, place - 1]] < value:
+                    if place < k:
+                        found[row, place] = found[row, place - 1]
+                    place -= 1
+                if place < k:
+                    found[row, place] = column
+    return found
+
+
+def _at(values: NDArray[Value], columns: NDArray[np.int64], unused: int) -> NDArray[Value]:
+    """Each row's values in the `columns` that `_likeliest` gave."""
+    rows = np.arange(len(values))[:, None]
+    picked: NDArray[Value] = values.reshape(len(values), -1)[rows, columns]
+    picked[columns == NO_HEAD] = unused
+    return picked
 
 
 def in_order(

@@ -1,5 +1,7 @@
 """What an encoder is slow to learn about two words: distance, agreement, and what lies between."""
 
+from itertools import accumulate
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,6 +10,7 @@ from treebank.compiled import kernel
 
 # How many values each feature of a pair takes. An arc from the root has the value 0 in all.
 PAIR_VALUES = (21, 28, 28, 49, 73)
+PAIR_OFFSETS = (0, *accumulate(PAIR_VALUES[:-1]))
 _DISTANCE_BAND = np.searchsorted([1, 2, 3, 4, 5, 7, 10, 15, 24], np.arange(26))
 _FIRST_FEATURE = FEATS.start
 
@@ -53,3 +56,21 @@ def pair_features(words: NDArray[np.int32], lengths: NDArray[np.int64]) -> NDArr
                     alike += same_tag
                     other += step
     return pairs
+
+
+@kernel
+def summed_weights(
+    pairs: NDArray[np.uint8], of_dependent: NDArray[np.float32], of_head: NDArray[np.float32]
+) -> NDArray[np.float32]:
+    """`scorers.pair_scores` for arrays."""
+    _, sentences, size, _ = pairs.shape
+    scores = np.empty((sentences, size, size), np.float32)
+    for sentence in range(sentences):
+        for word in range(size):
+            for head in range(size):
+                total = np.float32(0)
+                for feature in range(len(PAIR_OFFSETS)):
+                    value = np.uint32(PAIR_OFFSETS[feature] + pairs[feature, sentence, word, head])
+                    total += of_dependent[sentence, word, value] + of_head[sentence, head, value]
+                scores[sentence, word, head] = total
+    return scores

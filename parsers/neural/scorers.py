@@ -1,14 +1,12 @@
 """Scoring heads and labels from encoded words and the features of their pairs."""
 
-from itertools import accumulate
-
 import torch
 from torch import Tensor, nn
 from torch.nn.functional import cross_entropy, leaky_relu
 
 from parsers.neural.batches import Batch
 from parsers.neural.encoder import Dropout
-from parsers.neural.pairs import PAIR_VALUES
+from parsers.neural.pairs import PAIR_OFFSETS, PAIR_VALUES, summed_weights
 from treebank.labels import LabelScheme
 
 # Finite, so that a row with nothing possible still has a softmax.
@@ -32,17 +30,34 @@ class ArcScorer(nn.Module):
     def forward(self, states: Tensor, batch: Batch) -> Tensor:
         """`[sentences, dependent, head]`, with `IMPOSSIBLE` for loops and for heads in padding."""
         dependents, heads = self.dropout(leaky_relu(self.roles(states), 0.1)).chunk(2, 2)
-        query, *of_dependent = self.dependent(dependents * self.scale).split(
-            [heads.shape[2], *PAIR_VALUES], 2
+        query, of_dependent = self.dependent(dependents * self.scale).split(
+            [heads.shape[2], sum(PAIR_VALUES)], 2
         )
-        of_head = self.head(heads * self.scale).mT.split(PAIR_VALUES, 1)
-        scores: Tensor = query @ heads.mT
-        for feature, dependent, head in zip(batch.pairs, of_dependent, of_head, strict=True):
-            values = feature.long()
-            scores = scores + dependent.gather(2, values) + head.gather(1, values)
+        of_head = self.head(heads * self.scale)
+        scores: Tensor = query @ heads.mT + pair_scores(batch.pairs, of_dependent, of_head)
         positions = torch.arange(states.shape[1], device=states.device)
         absent = ~batch.real & (positions > 0)
         return scores.masked_fill(absent[:, None] | (positions[:, None] == positions), IMPOSSIBLE)
+
+
+def pair_scores(pairs: Tensor, of_dependent: Tensor, of_head: Tensor) -> Tensor:
+    """`[sentences, dependent, head]`: the sum of both words' weights for the features of a pair.
+
+    The weights are `[sentences, positions, values of all features]`.
+    """
+    if pairs.is_cpu and not of_head.requires_grad:
+        # Several times as fast, but with no gradient.
+        arrays = pairs.numpy(), of_dependent.numpy(), of_head.numpy()
+        return torch.from_numpy(summed_weights(*arrays))
+    scores = of_head.new_zeros(pairs.shape[1:])
+    weights = (
+        of_dependent.split_with_sizes(PAIR_VALUES, 2),
+        of_head.mT.split_with_sizes(PAIR_VALUES, 1),
+    )
+    for feature, dependent, head in zip(pairs, *weights, strict=True):
+        values = feature.long()
+        scores = scores + dependent.gather(2, values) + head.gather(1, values)
+    return scores
 
 
 class PairEmbedding(nn.Module):
@@ -54,8 +69,7 @@ class PairEmbedding(nn.Module):
         super().__init__()
         self.table = nn.EmbeddingBag(sum(PAIR_VALUES), size, mode="sum")
         nn.init.normal_(self.table.weight, std=0.1)
-        offsets = torch.tensor([0, *accumulate(PAIR_VALUES[:-1])])
-        self.register_buffer("offsets", offsets, persistent=False)
+        self.register_buffer("offsets", torch.tensor(PAIR_OFFSETS), persistent=False)
 
     def forward(self, batch: Batch, sentences: Tensor, words: Tensor, heads: Tensor) -> Tensor:
         """`[pairs, size]` for pairs given as three parallel arrays."""
@@ -95,9 +109,8 @@ class Labeller(nn.Module):
         self, states: Tensor, batch: Batch, sentences: Tensor, words: Tensor, heads: Tensor
     ) -> Tensor:
         """The scores as probabilities, softened, because training leaves them too sure."""
-        return (self.forward(states, batch, sentences, words, heads) / _LABEL_TEMPERATURE).softmax(
-            1
-        )
+        scores = self.forward(states, batch, sentences, words, heads)
+        return (scores / _LABEL_TEMPERATURE).softmax(1)
 
     def loss(self, states: Tensor, batch: Batch) -> Tensor:
         """Cross-entropy, summed over the arcs that have both a head and a label."""

@@ -17,9 +17,9 @@ from treebank.compiled import kernel, vector_kernel
 _UNRECORDED = 0.015
 # Below the top of the stack, the oracle is not asked about arcs with a lower score than this.
 _HOPELESS = -3.5
-# The rows of a state's array: its stack from the bottom up and then its queue; and for each word,
-# its first daughter, its last, and the sum of its daughters' codes.
-_ITEMS, _FIRST, _LAST, _DAUGHTERS = range(4)
+# A state's array holds its stack from the bottom up and then its queue. Each item is a word, its
+# first daughter, its last, and the sum of its daughters' codes.
+_WORD, _FIRST, _LAST, _DAUGHTERS = range(4)
 _PRUNED = -1
 
 
@@ -49,6 +49,7 @@ class _Step(NamedTuple):
     source: int  # a place in the beam
     parent: int
     daughter: int  # 0 for SHIFT
+    gap: int  # where the daughter was among the items
     result: _State
 
 
@@ -92,26 +93,23 @@ def _lattice(
     scoring: Scoring, bonuses: Bonuses, sentence: int, size: int, width: int, negligible: float
 ) -> tuple[list[_Edge], list[int]]:
     """The edges in order of creation, and the best edge into each node; the last node is final."""
-    words, spare = np.zeros((width, 4, size), np.int64), np.zeros((width, 4, size), np.int64)
+    items, spare = np.zeros((width, size, 4), np.int64), np.zeros((width, size, 4), np.int64)
     for word in range(size):
-        words[0, _ITEMS, word] = word
-        words[0, _FIRST, word] = words[0, _LAST, word] = ABSENT
+        items[0, word, _WORD] = word
+        items[0, word, _FIRST] = items[0, word, _LAST] = ABSENT
     windows = np.zeros((width, SHARED_SLOTS + ITEM_SLOTS * len(scoring.depths)), np.int64)
     states, edges, best = [_State(size, 0, 0, 1.0, 1.0)], [_Edge(0, _PRUNED, 0, 0, 0.0)], [-1]
     while len(states) > 1 or states[0].front < states[0].size:
-        _fill_windows(words, states, windows)
+        _fill_windows(items, states, windows)
         weights = move_weights(scoring, sentence, windows, len(states))
-        steps = _steps(words, states, weights, bonuses, sentence, _UNRECORDED * negligible)
+        steps = _steps(items, states, weights, bonuses, sentence, _UNRECORDED * negligible)
         leaders, totals = _merged(steps)
         survivors, kept = _heaviest(totals, width, negligible)
         first_node, targets = len(best) - len(states), np.full(len(steps), _PRUNED)
         states.clear()
         for place, leader in enumerate(survivors):
             step, state = steps[leader], steps[leader].result
-            _advance(words, spare, place, step)
-            spare[place, _DAUGHTERS, step.parent] += (
-                bonuses.codes[sentence, step.daughter, 1] if step.daughter else 0
-            )
+            _advance(items, spare, place, step, bonuses.codes[sentence, step.daughter, 1])
             # Rescaled at every step, lest a long sentence underflow.
             top = max(state.top / steps[survivors[0]].result.top, 1e-100)
             states.append(_State(state.size, state.front, state.key, totals[leader] / kept, top))
@@ -121,13 +119,13 @@ def _lattice(
             target = targets[leaders[number]]
             share = step.result.total / (kept if target == _PRUNED else totals[leaders[number]])
             edges.append(_Edge(first_node + step.source, target, step.parent, step.daughter, share))
-        words, spare = spare, words
+        items, spare = spare, items
     return edges, best
 
 
 @kernel
 def _steps(
-    words: NDArray[np.int64],
+    items: NDArray[np.int64],
     states: list[_State],
     weights: NDArray[np.float64],
     bonuses: Bonuses,
@@ -143,68 +141,80 @@ def _steps(
             if total * weight <= least * heaviest:
                 continue
             heaviest = max(heaviest, total * weight)
-            parent, daughter, new_front = 0, 0, min(front + 1, size)
+            parent, daughter, gap, new_front = 0, 0, size, min(front + 1, size)
             if move:
-                item, first = words[source, _ITEMS, front - depth], words[source, _ITEMS, front]
-                parent, daughter = (first, item) if move % 2 else (item, first)
+                above, gap = (front, front - depth) if move % 2 else (front - depth, front)
+                parent, daughter = items[source, above, _WORD], items[source, gap, _WORD]
                 new_front = front - 1 if move % 2 else front - depth
             if move and with_rules:
-                bonus = _bonus(bonuses, sentence, words[source], size, front, parent, daughter)
-                weight *= np.exp(bonus)
+                weight *= np.exp(
+                    _bonus(bonuses, sentence, items[source, :size], front, parent, gap)
+                )
             new_size, new_key = size - (move > 0), key ^ _scrambled(daughter)
             result = _State(new_size, new_front, new_key, total * weight, top * weight)
-            steps.append(_Step(source, parent, daughter, result))
+            steps.append(_Step(source, parent, daughter, gap, result))
     return steps
 
 
 @kernel
 def _merged(steps: list[_Step]) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
     """For each step, the best one with the same stack and queue; and each such leader's total."""
-    leaders, totals = np.zeros(len(steps), np.int64), np.zeros(len(steps))
-    for number in range(len(steps)):
-        mine, highest = steps[number].result, -1.0
-        for other in range(len(steps)):
-            theirs = steps[other].result
-            if theirs.key == mine.key and theirs.front == mine.front and theirs.top > highest:
-                leaders[number], highest = other, theirs.top
-        totals[leaders[number]] += mine.total
+    # Until the last loop, the first step of a kind holds the leader of them all.
+    keys, firsts, leaders = np.empty((3, len(steps)), np.int64)
+    for number, step in enumerate(steps):
+        keys[number], leaders[number], first = step.result.key + step.result.front, number, 0
+        while keys[first] != keys[number]:
+            first += 1
+        firsts[number] = first
+        if first < number and step.result.top > steps[leaders[first]].result.top:
+            leaders[first] = number
+    totals = np.zeros(len(steps))
+    for number, step in enumerate(steps):
+        leaders[number] = leaders[firsts[number]]
+        totals[leaders[number]] += step.result.total
     return leaders, totals
 
 
 @kernel
 def _heaviest(
     totals: NDArray[np.float64], width: int, negligible: float
-) -> tuple[list[int], float]:
+) -> tuple[NDArray[np.int64], float]:
     """The places of up to `width` totals that are not negligible, heaviest first, and their sum."""
-    order, kept = [0], 0.0
-    for new in range(1, len(totals)):
-        if totals[new] >= negligible * totals[order[0]]:
-            place = len(order)
-            order.append(new)
-            while place and totals[order[place - 1]] < totals[new]:
-                order[place], order[place - 1] = order[place - 1], new
-                place -= 1
-    while len(order) > width or totals[order[-1]] < negligible * totals[order[0]]:
-        order.pop()
-    for place in order:
-        kept += totals[place]
-    return order, kept
+    order, count, kept = np.empty(width, np.int64), 0, 0.0
+    least = negligible * totals.max()
+    for place in range(len(totals)):
+        if totals[place] >= least:
+            # Counting is faster than sorting so few, since it has no branch to mispredict.
+            rank = 0
+            for other in range(len(totals)):
+                tied = (totals[other] == totals[place]) & (other < place)
+                rank += (totals[other] > totals[place]) | tied
+            if rank < width:
+                order[rank], count, kept = place, count + 1, kept + totals[place]
+    return order[:count], kept
 
 
 @kernel
 def _fill_windows(
-    words: NDArray[np.int64], states: list[_State], windows: NDArray[np.int64]
+    items: NDArray[np.int64], states: list[_State], windows: NDArray[np.int64]
 ) -> None:
     """`oracle.window` for each state. A finished state's is empty."""
+    reach = (windows.shape[1] - SHARED_SLOTS) // ITEM_SLOTS
     for state, (size, front, _, _, _) in enumerate(states):
         for slot in range(windows.shape[1]):
-            # Slots 6 and 7 fall out as the daughters of the item at depth -1, the queue's front.
-            depth, row = divmod(slot - SHARED_SLOTS, ITEM_SLOTS)
-            place = front - 1 - depth
-            if slot < 6:
-                place, row = front + slot if slot < 3 else front + 2 - slot, _ITEMS
-            word = words[state, _ITEMS, place] if 0 <= place < size and front < size else ABSENT
-            windows[state, slot] = words[state, row, word] if row and word != ABSENT else word
+            windows[state, slot] = ABSENT
+        if front == size:
+            continue
+        for slot in range(min(3, size - front)):
+            windows[state, slot] = items[state, front + slot, _WORD]
+        for slot in range(min(3, front)):
+            windows[state, 3 + slot] = items[state, front - 1 - slot, _WORD]
+        windows[state, 6] = items[state, front, _FIRST]
+        windows[state, 7] = items[state, front, _LAST]
+        for depth in range(min(reach, front)):
+            for field in range(ITEM_SLOTS):
+                slot = SHARED_SLOTS + ITEM_SLOTS * depth + field
+                windows[state, slot] = items[state, front - 1 - depth, field]
 
 
 @vector_kernel
@@ -281,25 +291,19 @@ def move_weights(
 
 @kernel
 def _bonus(
-    bonuses: Bonuses,
-    sentence: int,
-    words: NDArray[np.int64],
-    size: int,
-    front: int,
-    parent: int,
-    daughter: int,
+    bonuses: Bonuses, sentence: int, items: NDArray[np.int64], front: int, parent: int, gap: int
 ) -> float:
     """The scores of the parent-daughter rule and of the subtree rule that match an arc move."""
-    codes, bonus = bonuses.codes, 0.0
+    codes, daughter, bonus = bonuses.codes, items[gap, _WORD], 0.0
     if len(bonuses.relation_keys):
         key = codes[sentence, parent, 0] + codes[sentence, daughter, 1]
-        for item in range(min(bonuses.queue_items, size - front)):
-            key += codes[sentence, words[_ITEMS, front + item], 2 + item]
+        for item in range(min(bonuses.queue_items, len(items) - front)):
+            key += codes[sentence, items[front + item, _WORD], 2 + item]
         for item in range(min(bonuses.stack_items, front)):
-            key += codes[sentence, words[_ITEMS, front - 1 - item], 2 + bonuses.queue_items + item]
+            key += codes[sentence, items[front - 1 - item, _WORD], 2 + bonuses.queue_items + item]
         bonus += _score_of(key, bonuses.relation_keys, bonuses.relation_scores)
     if len(bonuses.subtree_keys):
-        key = codes[sentence, daughter, 0] + words[_DAUGHTERS, daughter]
+        key = codes[sentence, daughter, 0] + items[gap, _DAUGHTERS]
         bonus += _score_of(key, bonuses.subtree_keys, bonuses.subtree_scores)
     return bonus
 
@@ -314,19 +318,20 @@ def _score_of(key: int, keys: NDArray[np.int64], scores: NDArray[np.float64]) ->
 
 
 @kernel
-def _advance(before: NDArray[np.int64], after: NDArray[np.int64], target: int, step: _Step) -> None:
-    """Write the words of the state after a step. No move changes the order of the items."""
-    source, parent, daughter, result = step
-    passed = 0
+def _advance(
+    before: NDArray[np.int64], after: NDArray[np.int64], target: int, step: _Step, code: int
+) -> None:
+    """Write the items of the state after a step, whose daughter has the given `code`."""
+    source, _, daughter, gap, result = step
     for place in range(result.size):
-        passed += daughter > 0 and before[source, _ITEMS, place] == daughter
-        word = after[target, _ITEMS, place] = before[source, _ITEMS, place + passed]
-        for row in range(_FIRST, _DAUGHTERS + 1):
-            after[target, row, word] = before[source, row, word]
+        for field in range(4):
+            after[target, place, field] = before[source, place + (place >= gap), field]
     if daughter:
-        first, last = after[target, _FIRST, parent], after[target, _LAST, parent]
-        after[target, _FIRST, parent] = daughter if first == ABSENT else min(first, daughter)
-        after[target, _LAST, parent] = max(last, daughter)
+        # Both kinds of arc leave the parent at the front of the queue.
+        first, last = after[target, result.front, _FIRST], after[target, result.front, _LAST]
+        after[target, result.front, _FIRST] = daughter if first == ABSENT else min(first, daughter)
+        after[target, result.front, _LAST] = max(last, daughter)
+        after[target, result.front, _DAUGHTERS] += code
 
 
 @kernel

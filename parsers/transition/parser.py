@@ -117,8 +117,7 @@ class TransitionParser:
         states = network.encoder(batch)
         tags = [tags_of(sentences[member]) for member in batch.members]
         weights = self.rule_weights[self.settings.variant]
-        found = self._search(network.scoring(states, batch), batch, tags, weights)
-        heads, marginals = (torch.from_numpy(array).to(states.device) for array in found)
+        heads, marginals = self._search(network.scoring(states, batch), batch, tags, weights)
         labels: LabelModel = partial(network.labeller.probabilities, states, batch)
         if self.settings.labeller == "patterns":
             labels = partial(self._pattern_labels, tags)
