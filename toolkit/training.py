@@ -155,13 +155,16 @@ def cross_fitted(
 
 
 def _options(plan: Plan) -> dict[str, dict[str, str]]:
-    """The settings of all that is to be fitted, with every name checked before any work starts."""
+    """The settings of all that is to be fitted, all checked before any work starts."""
     if len(set(plan.backends)) < len(plan.backends):
         raise UsageError("a backend is named twice; write NAME@2 for a second seed")
     for name in plan.backends:
         if split_name(name)[0] not in BUILT_IN:
             backend_class(name)
     options = options_by_member(plan.settings, [*plan.backends, *["tagger"] * plan.tagger])
+    for name in plan.backends:
+        if options[name] and split_name(name)[0] in BUILT_IN:
+            with_options(backend_class(name).defaults, options[name])
     if plan.tagger:
         from toolkit.udpipe.training import TaggerSettings
 

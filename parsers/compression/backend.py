@@ -38,6 +38,8 @@ class CompressionParser:
     Tree(heads=(2, 3, 0), deprels=('det', 'nsubj', 'root'))
     """
 
+    defaults = Settings()
+
     def __init__(
         self, engine: Engine, labelling: Labelling | None = None, precision: Precision | None = None
     ) -> None:
@@ -62,7 +64,7 @@ class CompressionParser:
         options: Mapping[str, str],
     ) -> Self:
         """Choose or induce a grammar, and fit its labels and precisions. `dev` is not used."""
-        engine, studied, fair = choose_grammar(train, with_options(Settings(), options).grammar)
+        engine, studied, fair = choose_grammar(train, with_options(cls.defaults, options).grammar)
 
         def derive(examples: Sequence[Example]) -> tuple[Sequence[Example], Derivation]:
             return examples, engine.derive([e.sentence for e in examples], _CANDIDATES)

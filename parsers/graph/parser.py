@@ -28,6 +28,8 @@ _TEMPERATURE = 1.5
 class GraphParser:
     """Scores every arc, and chooses the tree with the most heads expected to be right."""
 
+    defaults = NetworkSettings()
+
     def __init__(self, network: GraphNetwork, settings: NetworkSettings) -> None:
         self.network, self.settings = network, settings
 
@@ -40,7 +42,7 @@ class GraphParser:
         options: Mapping[str, str],
     ) -> Self:
         """Learn from whole and partial trees. `dev` serves for early stopping."""
-        settings = with_options(NetworkSettings(), options)
+        settings = with_options(cls.defaults, options)
         with seeded(training, "graph"):
             network = GraphNetwork(Inventory.learn(train, training.vectors), settings)
             parser = cls(network, settings)

@@ -17,6 +17,7 @@ class LingPars:
     """Weighs each word's functions first and its heads after, all from tables of counts."""
 
     model: Model
+    defaults = Settings()
 
     @classmethod
     def fit(
@@ -27,7 +28,7 @@ class LingPars:
         options: Mapping[str, str],
     ) -> Self:
         """Count in `train`. Nothing is random, and `dev` is not looked at."""
-        return cls(Model.learn(train, with_options(Settings(), options)))
+        return cls(Model.learn(train, with_options(cls.defaults, options)))
 
     def parse(self, sentences: Sequence[Sentence]) -> list[KBestArcs]:
         """A complete tree for each sentence, and up to five more candidates a word."""

@@ -39,6 +39,8 @@ Tags = Sequence[Sequence[str]]
 class TransitionParser:
     """Builds an unlabelled tree by transitions, and then labels it."""
 
+    defaults = TransitionSettings()
+
     def __init__(
         self,
         network: TransitionNetwork,
@@ -58,7 +60,7 @@ class TransitionParser:
         options: Mapping[str, str],
     ) -> Self:
         """Learn from `train`. `dev` serves for early stopping and for the rules' weights."""
-        settings = with_options(TransitionSettings(), options)
+        settings = with_options(cls.defaults, options)
         with seeded(training, "transition"):
             inventory = Inventory.learn(train, training.vectors)
             reach, decisions, rulebook = lessons(train, settings, inventory.scheme.single_root)

@@ -50,6 +50,22 @@ def test_seeds_of_one_backend_are_different_members(train, tmp_path):
     assert files_of(tmp_path / "m" / "graph") != files_of(tmp_path / "m" / "graph@2")
 
 
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [
+        ("graph.epoch=1", "unknown setting 'epoch'"),
+        ("transition.beam=0", "'beam' is from 1 to 64"),
+        ("lingpars.barier=off", "unknown setting 'barier'"),
+        ("compression.gramar=english", "unknown setting 'gramar'"),
+    ],
+)
+def test_a_bad_setting_is_refused_before_any_training(train, monkeypatch, setting, message):
+    monkeypatch.setattr("toolkit.training._fit", lambda task: pytest.fail(f"trained {task.name}"))
+    result = train("--set", setting)
+    assert result.status == 2
+    assert message in result.err
+
+
 @pytest.mark.parametrize(("flags", "share"), [([], 0.1), (["--jackknife", 2], 1)])
 def test_without_dev_the_weights_are_fitted_on_held_out_train(train, demo, tmp_path, flags, share):
     assert train("--backends", "compression", "--grammar", "english", *flags, dev=False).status == 0
