@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 RUN := $(BIN)/python -m
 
 .PHONY: demo test lint setup
@@ -30,5 +30,5 @@ setup: .venv/tools
 	touch $@
 
 .venv/tools: .venv/runtime
-	$(INSTALL) --editable ".[test,lint]"
+	$(INSTALL) --no-compile --editable ".[test,lint]"
 	touch $@
