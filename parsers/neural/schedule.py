@@ -36,7 +36,7 @@ class Schedule:
             batch_words=max(100, round(300 * (words / _SMALL) ** 0.3)),
             input_dropout=1 / growth**0.18,
             decay=0.2 / growth**0.35,
-            lexical_decay=2 / growth**0.75,
+            lexical_decay=2 / growth**0.35,
         )
 
 

@@ -22,6 +22,9 @@ _AVERAGED = 0.1
 _CHECKS, _CHECKED_WORDS, _PATIENCE = 8, 3000, 2
 # Dev LAS wavers by this much from chance alone, and within it the later weights are the better bet.
 _NOISE = 0.01
+# Training drops many of a word's lexical items, so their sum is greater when parsing than the
+# encoder is used to. The table is scaled by this in the end.
+_LEXICAL_SCALE = 0.75
 
 
 @contextmanager
@@ -111,6 +114,7 @@ def optimise(
                     log.info("stopped after %d%% of training: dev LAS is falling", 100 * done)
                     break
     _assign(network, kept)
+    network.encoder.embeddings.lexical.data.mul_(_LEXICAL_SCALE)
     # Rounded as they will be stored, so that saving and loading change no parse.
     network.cpu().half().float().eval().zero_grad()
 
