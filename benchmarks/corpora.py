@@ -10,6 +10,9 @@ from functools import cache
 from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 from treebank import Backend, Example, KBestArcs, TrainableBackend, Training
 from treebank.atomic import whole_folder
 from treebank.batching import batches
@@ -20,6 +23,7 @@ CACHE = Path(__file__).parent / "cache"
 FIVE = ("fr_sequoia", "gl_treegal", "cs_fictree", "hi_pud", "la_perseus")
 NINE = (*FIVE, "ar_padt", "es_ancora", "pt_bosque", "en_ewt")
 OUT_OF_DOMAIN = {"en_pud": "en_ewt", "pt_pud": "pt_bosque", "es_pud": "es_ancora"}
+ROUNDS = 25
 
 Trained = TypeVar("Trained", bound=TrainableBackend)
 
@@ -58,6 +62,17 @@ def parsed(backend: Backend, gold: Sequence[Example]) -> list[KBestArcs]:
     """A backend's arcs for the sentences of `gold`, in the batches that `combine` would use."""
     sentences = (example.sentence for example in gold)
     return [arcs for batch in batches(sentences) for arcs in backend.parse(batch)]
+
+
+def timed(runs: Mapping[str, Callable[[], object]]) -> dict[str, NDArray[np.float64]]:
+    """Each run's CPU seconds, round by round. The runs take turns, to meet the same load."""
+    seconds = {name: np.zeros(ROUNDS) for name in runs}
+    for turn in range(ROUNDS):
+        for name, run in runs.items():
+            start = time.process_time()
+            run()
+            seconds[name][turn] = time.process_time() - start
+    return seconds
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -1,30 +1,32 @@
-"""The English model on en_ewt dev, with gold tags, predicted tags and plain text.
+"""The bundled English model on en_ewt dev, with gold tags, predicted tags and plain text.
 
-The weights are fitted with gold tags on one half of dev and scored on the other, both ways.
-With --install, the model is put into the package, its weights fitted on the whole of dev.
+The weights are refitted with gold tags on one half of dev and scored on the other, both ways.
+With --install, a new model is first put into the package, its weights fitted on the whole of dev.
 """
 
 import argparse
 from collections.abc import Iterator
 from dataclasses import replace
 
-from benchmarks.combination import backends
-from benchmarks.corpora import print_table
-from benchmarks.models import assemble, model_of
+from benchmarks.corpora import path_of, print_table
+from benchmarks.models import assemble
 from benchmarks.tagging import english_tagger, plain_text
 from eval.alignment import project
 from eval.scores import scores_of
 from toolkit.ensemble import Ensemble
-from toolkit.model import BUNDLED
+from toolkit.model import BUNDLED, TAGGER
 from toolkit.pipeline.parsing import Job
+from toolkit.studies.bench import Bench
 from toolkit.studies.gold import gold_of
-from treebank.reading import parse_records
+from toolkit.tagging import Tagger
+from treebank.reading import parse_records, read_treebank
 
 
 def rows() -> Iterator[list[object]]:
-    bench, tagger = backends("en_ewt"), english_tagger()
-    whole = Ensemble.assemble(model_of("en_ewt"))
-    gold = gold_of(bench.gold, "dev", punctuation=True, subtypes=False)
+    whole, tagger = Ensemble.assemble(BUNDLED), Tagger.load(BUNDLED / TAGGER)
+    dev = read_treebank(path_of("en_ewt", "dev"))
+    bench = Bench.parse(whole, list(whole.intake().batches(dev))).cross_fitted([whole.members])
+    gold = gold_of(dev, "dev", punctuation=True, subtypes=False)
     inputs = {
         "gold words and tags": lambda records: records,
         "gold words, predicted tags": tagger.tag,
@@ -33,10 +35,10 @@ def rows() -> Iterator[list[object]]:
     for name, prepared in inputs.items():
         text = "".join(
             Job(replace(whole, combination=combination))(batch).text
-            for half, combination in bench.halves
-            for batch in whole.intake().batches(prepared(bench.gold[half]))
+            for half, combination in bench.stretches
+            for batch in whole.intake().batches(prepared(dev[half]))
         )
-        projection = project(bench.gold, list(parse_records(text.split("\n"), name)))
+        projection = project(dev, list(parse_records(text.split("\n"), name)))
         scores = scores_of(gold.mark(projection.trees, projection.spurious))
         yield [name, scores.uas, scores.las]
 

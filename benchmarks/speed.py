@@ -1,7 +1,7 @@
 """Words per CPU second on one thread, on fr_sequoia dev, beside UDPipe in the same run.
 
-Every figure runs from CoNLL-U text to CoNLL-U text. Each is the best of several rounds, and the
-rounds take turns, so that all meet the same load. Start-up is timed apart, in fresh processes.
+Every figure runs from CoNLL-U text to CoNLL-U text. Each is the best of several rounds; the median
+of the rounds' own ratios stands beside it. Start-up is timed apart, in fresh processes.
 """
 
 import resource
@@ -13,9 +13,10 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from ufal import udpipe
 
-from benchmarks.corpora import DATA, examples, path_of, print_table
+from benchmarks.corpora import DATA, examples, path_of, print_table, timed
 from benchmarks.models import model_of
 from combiners.decoding import decode
 from combiners.lattice import build_lattice
@@ -28,17 +29,6 @@ from treebank.writing import format_record
 TREEBANK = "fr_sequoia"
 DEV = path_of(TREEBANK, "dev")
 PEERS = DATA / "peers" / TREEBANK
-ROUNDS = 5
-
-
-def best_seconds(runs: dict[str, Callable[[], object]]) -> dict[str, float]:
-    seconds = dict.fromkeys(runs, float("inf"))
-    for _ in range(ROUNDS):
-        for name, run in runs.items():
-            start = time.process_time()
-            run()
-            seconds[name] = min(seconds[name], time.process_time() - start)
-    return seconds
 
 
 def end_to_end(ensemble: Ensemble) -> list[str]:
@@ -90,15 +80,19 @@ def main() -> None:
         **{f"{name} alone": Ensemble.assemble(model, backends=[name]) for name in whole.members},
         "merging three files, ILP": Ensemble.assemble(systems=files),
     }
-    seconds = best_seconds(
+    seconds = timed(
         {"UDPipe": lambda: pipeline.process(DEV.read_text("utf-8"))}
         | {name: partial(end_to_end, ensemble) for name, ensemble in ensembles.items()}
     )
+    usual = seconds["UDPipe"]
     print_table(
-        ["what", "words per CPU second", "times UDPipe"],
-        ([name, f"{words / own:,.0f}", seconds["UDPipe"] / own] for name, own in seconds.items()),
+        ["what", "words per CPU second", "times UDPipe", "median of the rounds"],
+        (
+            [name, f"{words / own.min():,.0f}", usual.min() / own.min(), np.median(usual / own)]
+            for name, own in seconds.items()
+        ),
     )
-    by_stage = best_seconds(stages(whole))
+    by_stage = {name: own.min() for name, own in timed(stages(whole)).items()}
     total = sum(by_stage.values())
     print_table(
         ["stage", "µs a word", "share"],

@@ -3,15 +3,16 @@
 Rule weights are fitted on one half of dev and scored on the other, both ways.
 """
 
-import time
 from collections.abc import Iterator, Sequence
+from functools import partial
 
-from benchmarks.corpora import examples, parsed, print_table, trained
+import numpy as np
+
+from benchmarks.corpora import CACHE, examples, parsed, print_table, timed, trained
 from eval.scores import score
 from parsers.transition import TransitionParser
 from parsers.transition.bonuses import RuleWeights
-from treebank import Example
-from treebank.settings import with_options
+from treebank import Example, KBestArcs
 
 TREEBANKS = ("ar_padt", "la_perseus")
 ORACLES = {"plain MLP": ("transition-plain", {"encoder": "off"}), "encoder": ("transition", {})}
@@ -28,31 +29,28 @@ ROWS = {
 Fold = tuple[Sequence[Example], dict[str, RuleWeights]]
 
 
-def measure(parser: TransitionParser, folds: Sequence[Fold]) -> tuple[list[float], float]:
-    """UAS, LAS and LA over both folds, and the CPU seconds of the fastest of three rounds."""
-    rounds = []
-    for _ in range(3):
-        start, arcs = time.process_time(), []
-        for held_out, parser.rule_weights in folds:
-            arcs += parsed(parser, held_out)
-        rounds.append(time.process_time() - start)
-    gold = [tree for held_out, _ in folds for _, tree in held_out]
-    scores = score(gold, [found.tree() for found in arcs])
-    return [scores.uas, scores.las, scores.la], min(rounds)
+def run(parser: TransitionParser, folds: Sequence[Fold]) -> list[KBestArcs]:
+    arcs = []
+    for held_out, parser.rule_weights in folds:
+        arcs += parsed(parser, held_out)
+    return arcs
 
 
 def rows(treebank: str, name: str, options: dict[str, str]) -> Iterator[list[object]]:
     parser = trained(TransitionParser, treebank, name, options)
-    baseline = trained(TransitionParser, treebank, f"{name}-reach1", {**options, "reach": "1"})
-    dev, usual = examples(treebank, "dev"), parser.settings
+    dev = examples(treebank, "dev")
     even, odd = dev[::2], dev[1::2]
     folds = [(even, parser.fitted_weights(odd)), (odd, parser.fitted_weights(even))]
-    scores, unit = measure(baseline, folds)
-    yield ["arc-standard", *scores, 1.0]
+    baseline = trained(TransitionParser, treebank, f"{name}-reach1", {**options, "reach": "1"})
+    runs = {"arc-standard": partial(run, baseline, folds)}
     for title, switches in ROWS.items():
-        parser.settings = with_options(usual, switches)
-        scores, seconds = measure(parser, folds)
-        yield [title, *scores, unit / seconds]
+        runs[title] = partial(run, TransitionParser.load(CACHE / treebank / name, switches), folds)
+    seconds = timed(runs)
+    gold = [tree for held_out, _ in folds for _, tree in held_out]
+    for title, parse in runs.items():
+        scores = score(gold, [arcs.tree() for arcs in parse()])
+        speed = np.median(seconds["arc-standard"] / seconds[title])
+        yield [title, scores.uas, scores.las, scores.la, speed]
 
 
 def main() -> None:
