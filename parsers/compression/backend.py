@@ -114,7 +114,7 @@ class CompressionParser:
     @classmethod
     def load(cls, folder: Path, options: Mapping[str, str]) -> Self:
         """Read what `save` wrote."""
-        with_options(Settings(), options, allowed=())
+        with_options(cls.defaults, options, allowed=())
         path = folder / _FILE
         content = read_json(path, _FORMAT)
         try:

@@ -39,7 +39,7 @@ def best_arcs(
     likely = heads[rows, places]
     arcs = sentences[rows], words[rows], likely
     of_labels = label_model(*(torch.from_numpy(part).to(batch.real.device) for part in arcs))
-    of_arcs = of_labels.float().cpu().numpy()
+    of_arcs = of_labels.cpu().numpy()
     likely_labels = _likeliest(of_arcs, of_arcs.argmax(1), _LABELS)
 
     joint = np.zeros((len(tree), _HEADS, _LABELS), np.float32)
