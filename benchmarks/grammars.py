@@ -1,7 +1,11 @@
-"""The compression parser's precision, recall and F on dev: `python -m benchmarks.grammars`."""
+"""The grammars' accuracy on dev, and their time by length: `python -m benchmarks.grammars`."""
 
 import argparse
 from collections.abc import Iterator
+from dataclasses import astuple
+from functools import partial
+
+import numpy as np
 
 from benchmarks.corpora import (
     CACHE,
@@ -11,11 +15,12 @@ from benchmarks.corpora import (
     examples,
     parsed,
     print_table,
+    timed,
     trained,
 )
 from eval.scores import Scores, score
 from parsers.compression import CompressionParser
-from treebank import Backend, Training, Tree
+from treebank import Backend, Sentence, Training, Tree
 from treebank.reading import read_records
 
 WRITTEN = {
@@ -25,6 +30,7 @@ WRITTEN = {
     **dict.fromkeys(("fr_sequoia", "gl_treegal"), "romance"),
 }
 OTHERS = ("cs_fictree", "hi_pud", "ar_padt", "la_perseus")
+LENGTHS, WORDS = (25, 100, 400, 1600), 9600
 
 
 def scored(treebank: str, trees: list[Tree], punctuation: bool = False) -> Scores:
@@ -89,11 +95,27 @@ def fitted() -> Iterator[list[object]]:
         yield [treebank, scores.uas, scores.las, *shares]
 
 
+def lengths() -> Iterator[list[object]]:
+    """The same running text cut into sentences of each length, against the shortest."""
+    for treebank in ("en_ewt", "fr_sequoia"):
+        parser = trained(CompressionParser, treebank, "compression")
+        sentences = (astuple(sentence) for sentence, _ in examples(treebank, "dev"))
+        columns = [sum(column, ()) for column in zip(*sentences, strict=True)]
+        runs = {}
+        for length in LENGTHS:
+            spans = (slice(start, start + length) for start in range(0, WORDS, length))
+            cut = [Sentence(*(column[span] for column in columns)) for span in spans]
+            runs[str(length)] = partial(parser.parse, cut)
+        seconds = list(timed(runs).values())
+        yield [treebank, *(np.median(own / seconds[0]) for own in seconds)]
+
+
 OWN, PEERS = ("precision", "recall", "F"), ("transition F", "MaltParser F")
 TABLES = {
     "written": (written, ("grammar", *OWN, *PEERS)),
     "induced": (induced, ("rules", *OWN, "universal F", *PEERS)),
     "fitted": (fitted, ("UAS", "LAS", "mean probability", "head among candidates")),
+    "lengths": (lengths, [f"{length:,} words" for length in LENGTHS]),
 }
 
 if __name__ == "__main__":
