@@ -16,6 +16,7 @@ from treebank.atomic import whole_folder
 from treebank.errors import ArcweaveError, UsageError
 from treebank.progress import progress
 
+GITHUB = "https://github.com/UniversalDependencies"
 _MEGABYTE = 1 << 20
 _MOST_BYTES = 4096 * _MEGABYTE
 _TIMEOUT_SECONDS = 60
