@@ -13,23 +13,23 @@ import numpy as np
 
 from benchmarks.corpora import DATA, FIVE, NINE, examples, parsed, path_of, print_table, trained
 from combiners.combination import Combination, Decision
-from combiners.constraints import HARD
+from combiners.constraints.definitions import HARD
 from combiners.pool import Proposals, pool_arcs
-from combiners.recipe import Recipe, Weighing
+from combiners.settings import CombinerSettings, Weighing
 from eval import Scores, score
 from eval.violations import violations
-from toolkit.pipeline.backends import BUILT_IN, backend_class
-from toolkit.training import cross_fitted, outside_arcs
+from toolkit.ensemble.backends import BUILT_IN, backend_class
+from toolkit.ensemble.fitting import cross_fitted, outside_arcs
 from treebank import Tree
 from treebank.reading import read_treebank
 from treebank.record import Record
 
 PEERS = ("biaffine", "udpipe", "malt-stacklazy", "malt-nivrestandard")
-FREE = Recipe("mst", constraints=())
+FREE = CombinerSettings("mst", constraints=())
 
 
 @dataclass
-class Bench:
+class ProposalCache:
     """Some members' arcs for a treebank's dev set."""
 
     gold: list[Record]
@@ -40,18 +40,20 @@ class Bench:
     def halves(self) -> list[tuple[slice, Combination]]:
         return list(cross_fitted(self.learned, self.gold, self.proposals, [list(self.proposals)]))
 
-    def decisions(self, recipe: Recipe) -> list[Decision]:
+    def decisions(self, combiner_settings: CombinerSettings) -> list[Decision]:
         sentences = [record.sentence for record in self.gold]
         return [
             decision
             for half, combination in self.halves
-            for decision in combination.weave(
-                sentences[half], {name: arcs[half] for name, arcs in self.proposals.items()}, recipe
+            for decision in combination.decode(
+                sentences[half],
+                {name: arcs[half] for name, arcs in self.proposals.items()},
+                combiner_settings,
             )
         ]
 
-    def trees(self, recipe: Recipe) -> list[Tree]:
-        return [decision.tree for decision in self.decisions(recipe)]
+    def trees(self, combiner_settings: CombinerSettings) -> list[Tree]:
+        return [decision.tree for decision in self.decisions(combiner_settings)]
 
     def score(self, trees: Sequence[Tree]) -> Scores:
         return score([record.tree for record in self.gold], trees)
@@ -59,8 +61,10 @@ class Bench:
     def alone(self, name: str) -> float:
         return self.score([arcs.tree() for arcs in self.proposals[name]]).las
 
-    def only(self, *names: str) -> "Bench":
-        return Bench(self.gold, {name: self.proposals[name] for name in names}, self.learned)
+    def only(self, *names: str) -> "ProposalCache":
+        return ProposalCache(
+            self.gold, {name: self.proposals[name] for name in names}, self.learned
+        )
 
     def hard_breaches(self, trees: Sequence[Tree]) -> int:
         return sum(
@@ -71,21 +75,21 @@ class Bench:
 
 
 @cache
-def backends(treebank: str) -> Bench:
+def backends(treebank: str) -> ProposalCache:
     dev = examples(treebank, "dev")
     arcs = {name: parsed(trained(backend_class(name), treebank, name), dev) for name in BUILT_IN}
-    learned = Combination.learn(examples(treebank, "train"))
-    return Bench(read_treebank(path_of(treebank, "dev")), arcs, learned)
+    learned = Combination.learn_constraints(examples(treebank, "train"))
+    return ProposalCache(read_treebank(path_of(treebank, "dev")), arcs, learned)
 
 
-def peers(treebank: str) -> Bench:
+def peers(treebank: str) -> ProposalCache:
     gold = read_treebank(path_of(treebank, "dev"))
     files = {name: DATA / "peers" / treebank / f"dev.{name}.conllu" for name in PEERS}
-    learned = Combination.learn(examples(treebank, "train"))
-    return Bench(gold, outside_arcs(gold, files), learned)
+    learned = Combination.learn_constraints(examples(treebank, "train"))
+    return ProposalCache(gold, outside_arcs(gold, files), learned)
 
 
-def calibration_error(bench: Bench, decisions: Sequence[Decision]) -> float:
+def calibration_error(bench: ProposalCache, decisions: Sequence[Decision]) -> float:
     """Expected calibration error of the arcs' confidences, in ten bins of equal width."""
     confidence = np.concatenate([decision.confidence for decision in decisions])
     right = np.concatenate(
@@ -101,7 +105,7 @@ def calibration_error(bench: Bench, decisions: Sequence[Decision]) -> float:
 def accuracy(treebank: str) -> list[object]:
     bench = backends(treebank)
     alone = [bench.alone(name) for name in BUILT_IN]
-    decisions = bench.decisions(Recipe())
+    decisions = bench.decisions(CombinerSettings())
     scores = bench.score([decision.tree for decision in decisions])
     pool = pool_arcs([record.sentence for record in bench.gold], bench.proposals)
     in_pool = 100 * float(pool.matches([r.tree for r in bench.gold])[0].sum() / len(pool.words))
@@ -111,20 +115,29 @@ def accuracy(treebank: str) -> list[object]:
 
 def weighing(treebank: str) -> list[object]:
     bench = backends(treebank)
-    return [bench.score(bench.trees(Recipe(weighing=name))).las for name in get_args(Weighing)]
+    return [
+        bench.score(bench.trees(CombinerSettings(weighing=name))).las for name in get_args(Weighing)
+    ]
 
 
 def merging(treebank: str) -> list[object]:
     bench = peers(treebank)
     best = max(map(bench.alone, PEERS))
-    equal, fitted = (bench.score(bench.trees(Recipe(weighing=w))).las for w in ("equal", "fitted"))
+    equal, fitted = (
+        bench.score(bench.trees(CombinerSettings(weighing=w))).las for w in ("equal", "fitted")
+    )
     return [best, equal, fitted, fitted - best]
 
 
 def constraints(treebank: str) -> list[object]:
     bench = backends(treebank)
-    recipes = FREE, Recipe("mst"), Recipe(constraints=("unique",)), Recipe()
-    runs = [bench.trees(recipe) for recipe in recipes]
+    alternatives = (
+        FREE,
+        CombinerSettings("mst"),
+        CombinerSettings(constraints=("unique",)),
+        CombinerSettings(),
+    )
+    runs = [bench.trees(combiner_settings) for combiner_settings in alternatives]
     barriers = bench.learned.constraints.only(["barrier"])
     barred = sum(
         len(
@@ -144,17 +157,17 @@ def constraints(treebank: str) -> list[object]:
 def repairs(treebank: str) -> list[list[object]]:
     """Ambati's comparison, on each neural backend's own k-best arcs."""
     unique = {"weighing": "equal", "constraints": ("unique",)}
-    recipes = {
-        "baseline": Recipe("mst", "equal", ()),
-        "naive": Recipe("mst", repair="naive", **unique),
-        "probabilistic": Recipe("mst", **unique),
-        "ILP": Recipe(**unique),
+    alternatives = {
+        "baseline": CombinerSettings("mst", "equal", ()),
+        "naive": CombinerSettings("mst", repair="naive", **unique),
+        "probabilistic": CombinerSettings("mst", **unique),
+        "ILP": CombinerSettings(**unique),
     }
     rows = []
     for name in ("graph", "transition"):
         bench = backends(treebank).only(name)
-        for method, recipe in recipes.items():
-            scores = bench.score(trees := bench.trees(recipe))
+        for method, combiner_settings in alternatives.items():
+            scores = bench.score(trees := bench.trees(combiner_settings))
             doubled = sum(violations(trees).unique.values())
             rows.append([treebank, name, method, scores.uas, scores.las, scores.la, doubled])
     return rows

@@ -13,11 +13,11 @@ from benchmarks.models import assemble
 from benchmarks.tagging import english_tagger, plain_text
 from eval.alignment import project
 from eval.scores import scores_of
-from toolkit.ensemble import Ensemble
-from toolkit.model import BUNDLED, TAGGER
+from toolkit.ensemble.ensemble import Ensemble
+from toolkit.ensemble.model import BUNDLED, TAGGER
 from toolkit.pipeline.parsing import Job
-from toolkit.studies.bench import Bench
 from toolkit.studies.gold import gold_of
+from toolkit.studies.proposals import ProposalCache
 from toolkit.tagging import Tagger
 from treebank.reading import parse_records, read_treebank
 
@@ -25,7 +25,9 @@ from treebank.reading import parse_records, read_treebank
 def rows() -> Iterator[list[object]]:
     whole, tagger = Ensemble.assemble(BUNDLED), Tagger.load(BUNDLED / TAGGER)
     dev = read_treebank(path_of("en_ewt", "dev"))
-    bench = Bench.parse(whole, list(whole.intake().batches(dev))).cross_fitted([whole.members])
+    cache = ProposalCache.parse(whole, list(whole.reader().batches(dev))).cross_fitted(
+        [whole.members]
+    )
     gold = gold_of(dev, "dev", punctuation=True, subtypes=False)
     inputs = {
         "gold words and tags": lambda records: records,
@@ -35,11 +37,11 @@ def rows() -> Iterator[list[object]]:
     for name, prepared in inputs.items():
         text = "".join(
             Job(replace(whole, combination=combination))(batch).text
-            for half, combination in bench.stretches
-            for batch in whole.intake().batches(prepared(dev[half]))
+            for half, combination in cache.stretches
+            for batch in whole.reader().batches(prepared(dev[half]))
         )
         projection = project(dev, list(parse_records(text.split("\n"), name)))
-        scores = scores_of(gold.mark(projection.trees, projection.spurious))
+        scores = scores_of(gold.compare(projection.trees, projection.spurious))
         yield [name, scores.uas, scores.las]
 
 

@@ -20,18 +20,18 @@ from benchmarks.corpora import (
 )
 from benchmarks.models import model_of
 from combiners.combination import Combination
-from eval.marking import Gold
-from toolkit.model import Model
-from toolkit.pipeline.backends import BUILT_IN, backend_class
+from eval.comparison import Gold
+from toolkit.ensemble.backends import BUILT_IN, backend_class
+from toolkit.ensemble.fitting import TrainingSettings, read_trees, train_model
+from toolkit.ensemble.model import Model
+from toolkit.experiments.schedule import sample
 from toolkit.rendering.figures import draw_figures
 from toolkit.rendering.tables import COMBINED, Results, Row, Table
 from toolkit.studies.ablation import ablation_rows
-from toolkit.studies.bench import Bench
 from toolkit.studies.correlation import correlate
-from toolkit.studies.schedule import sample
+from toolkit.studies.proposals import ProposalCache
 from toolkit.studies.study import Study
 from toolkit.studies.variants import member_variants
-from toolkit.training import Plan, read_trees, train_model
 from treebank import Backend
 from treebank.record import Record
 
@@ -49,31 +49,31 @@ def backends_of(treebank: str) -> dict[str, Backend]:
 
 def parse(
     backends: Mapping[str, Backend], records: list[Record], combination: Combination
-) -> Bench:
+) -> ProposalCache:
     gold = [record.example for record in records]
     arcs = {name: parsed(backend, gold) for name, backend in backends.items()}
-    return Bench(records, arcs, dict.fromkeys(arcs, 0.0), [(slice(None), combination)])
+    return ProposalCache(records, arcs, dict.fromkeys(arcs, 0.0), [(slice(None), combination)])
 
 
-def weighed_on(bench: Bench) -> Combination:
+def weighed_on(bench: ProposalCache) -> Combination:
     gold = [record.example for record in bench.records]
-    return bench.combination.fitted(gold, bench.arcs, SUBSETS)
+    return bench.combination.fit_weights(gold, bench.arcs, SUBSETS)
 
 
 @cache
-def in_domain(treebank: str) -> Bench:
+def in_domain(treebank: str) -> ProposalCache:
     """A treebank's dev set, each half combined with weights fitted on the other."""
-    learned = Combination.learn(examples(treebank, "train"))
+    learned = Combination.learn_constraints(examples(treebank, "train"))
     dev = read_trees(path_of(treebank, "dev"))
     return parse(backends_of(treebank), dev, learned).cross_fitted(SUBSETS)
 
 
-def study_of(bench: Bench, metric: str = "las", punctuation: bool = True) -> Study:
+def study_of(bench: ProposalCache, metric: str = "las", punctuation: bool = True) -> Study:
     gold = Gold.of([record.tree for record in bench.records], punctuation=punctuation)
     return Study("", bench, gold, metric, rule_based=[RULES])
 
 
-def ablation(bench: Bench) -> dict[str, Row]:
+def ablation(bench: ProposalCache) -> dict[str, Row]:
     study = study_of(bench)
     variants = [variant for variant in member_variants(study.full) if variant.name in SYSTEMS]
     return {row["name"]: row for row in ablation_rows(bench, variants, study.gold, "las")}
@@ -117,7 +117,7 @@ def complementarity() -> None:
     print_table(["treebank", "r", "shared"], map(as_in_paper, ("pt_bosque", "es_ancora")))
 
 
-def curve_points() -> Iterator[tuple[int, Bench]]:
+def curve_points() -> Iterator[tuple[int, ProposalCache]]:
     """The small models stop training, and fit their weights, on a few more training sentences."""
     train = read_trees(path_of(CURVE, "train"))
     tuning = sample(train, TUNING, seed=0)
@@ -126,10 +126,14 @@ def curve_points() -> Iterator[tuple[int, Bench]]:
     dev = read_trees(path_of(CURVE, "dev"))
     for size in SIZES:
         folder, part = CACHE / CURVE / f"curve-{size}", sample(rest, size, seed=1)
-        model = Model.load(folder) if folder.exists() else train_model(part, tuning, folder, Plan())
-        # Only the backends are taken from the cache, so that the combiner is never stale.
+        model = (
+            Model.load(folder)
+            if folder.exists()
+            else train_model(part, tuning, folder, TrainingSettings())
+        )
+        # Only the backends are taken from the bench, so that the combiner is never stale.
         backends = {name: model.backend(name) for name in BUILT_IN}
-        learned = Combination.learn([record.example for record in part])
+        learned = Combination.learn_constraints([record.example for record in part])
         yield size, parse(backends, dev, weighed_on(parse(backends, tuning, learned)))
     yield len(train), in_domain(CURVE)
 

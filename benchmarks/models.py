@@ -6,16 +6,16 @@ from pathlib import Path
 
 from benchmarks.corpora import CACHE, examples, parsed, trained
 from combiners.combination import Combination
-from toolkit.model import TAGGER, Model, fingerprints, new_model_folder
-from toolkit.pipeline.backends import BUILT_IN, backend_class
-from toolkit.pipeline.coverage import Coverage
+from toolkit.ensemble.backends import BUILT_IN, backend_class
+from toolkit.ensemble.model import TAGGER, Model, fingerprints, new_model_folder
+from toolkit.inputs.coverage import Coverage
 
 
 def assemble(treebank: str, folder: Path) -> None:
     """Write a model of all four backends, with weights fitted on the whole of dev."""
     train, dev = examples(treebank, "train"), examples(treebank, "dev")
     arcs = {name: parsed(trained(backend_class(name), treebank, name), dev) for name in BUILT_IN}
-    combination = Combination.learn(train).fitted(dev, arcs)
+    combination = Combination.learn_constraints(train).fit_weights(dev, arcs)
     coverage = Coverage.learn([sentence for sentence, _ in train])
     seen = fingerprints([sentence for sentence, _ in dev])
     with new_model_folder(folder) as draft:

@@ -18,11 +18,11 @@ from ufal import udpipe
 
 from benchmarks.corpora import DATA, examples, path_of, print_table, timed
 from benchmarks.models import model_of
-from combiners.decoding import decode
-from combiners.lattice import build_lattice
+from combiners.decoding.decoder import decode
+from combiners.decoding.lattice import build_lattice
 from combiners.pool import pool_arcs
-from combiners.recipe import Recipe
-from toolkit.ensemble import Ensemble
+from combiners.settings import CombinerSettings
+from toolkit.ensemble.ensemble import Ensemble
 from toolkit.pipeline.parsing import Job
 from treebank.writing import format_record
 
@@ -33,25 +33,25 @@ PEERS = DATA / "peers" / TREEBANK
 
 def end_to_end(ensemble: Ensemble) -> list[str]:
     source = DEV if ensemble.backends else None
-    return [Job(ensemble)(batch).text for batch in ensemble.intake().read(source)]
+    return [Job(ensemble)(batch).text for batch in ensemble.reader().read(source)]
 
 
 def stages(ensemble: Ensemble) -> dict[str, Callable[[], object]]:
-    [batch] = ensemble.intake().read(DEV)
+    [batch] = ensemble.reader().read(DEV)
     combination, proposals = ensemble.combination, ensemble.propose(batch)
     pool = pool_arcs(batch.sentences, proposals, combination.labelling)
     probability = combination.weights.probabilities(pool, "fitted")
     lattice = build_lattice(pool, probability, combination.constraints)
-    recipe = Recipe()
+    combiner_settings = CombinerSettings()
     return {
-        "reading": lambda: list(ensemble.intake().read(DEV)),
+        "reading": lambda: list(ensemble.reader().read(DEV)),
         **{name: partial(ensemble.proposal, name, batch) for name in ensemble.members},
         "pooling": lambda: pool_arcs(batch.sentences, proposals, combination.labelling),
         "weighing": lambda: combination.weights.probabilities(pool, "fitted"),
         "fallback arcs and prices": lambda: build_lattice(
             pool, probability, combination.constraints
         ),
-        "decoding": lambda: [decode(problem, recipe) for problem in lattice.problems],
+        "decoding": lambda: [decode(problem, combiner_settings) for problem in lattice.problems],
         "writing": lambda: [format_record(record, record.tree) for record in batch.records],
     }
 

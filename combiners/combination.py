@@ -7,15 +7,15 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from combiners.constraintfile import from_tables, to_tables
-from combiners.constraints import HARD, Constraints
-from combiners.decoding import Route, decode
-from combiners.evidence import learn_constraints
+from combiners.constraints.definitions import HARD, Constraints
+from combiners.constraints.files import from_tables, to_tables
+from combiners.constraints.induction import learn_constraints
+from combiners.decoding.decoder import Route, decode
+from combiners.decoding.lattice import build_lattice
 from combiners.labelling import Labelling
-from combiners.lattice import build_lattice
 from combiners.pool import Proposals, pool_arcs
-from combiners.recipe import Recipe
-from combiners.weights import Weights
+from combiners.settings import CombinerSettings
+from combiners.weighting.weights import Weights
 from treebank import Arc, Example, KBestArcs, Sentence, Tree
 
 
@@ -39,11 +39,11 @@ class Combination:
     weights: Weights = field(default_factory=Weights)
 
     @classmethod
-    def learn(cls, treebank: Sequence[Example]) -> Self:
+    def learn_constraints(cls, treebank: Sequence[Example]) -> Self:
         """Constraints and labels from a treebank, with no weights yet."""
         return cls(learn_constraints(treebank), Labelling.learn(treebank))
 
-    def fitted(
+    def fit_weights(
         self,
         held_out: Sequence[Example],
         proposals: Proposals,
@@ -54,27 +54,27 @@ class Combination:
         weights = Weights.fit(held_out, proposals, labelling, subsets)
         return Combination(self.constraints, labelling, weights)
 
-    def enforced(self, recipe: Recipe, members: int) -> Constraints:
-        """The constraints that hold when that many members are combined by `recipe`."""
-        if recipe.constraints is not None:
-            return self.constraints.only(recipe.constraints)
+    def enforced(self, settings: CombinerSettings, members: int) -> Constraints:
+        """The constraints that hold when that many members are combined by `settings`."""
+        if settings.constraints is not None:
+            return self.constraints.only(settings.constraints)
         return self.constraints if members > 1 else self.constraints.only(())
 
-    def weave(
+    def decode(
         self,
         sentences: Sequence[Sentence],
         proposals: Proposals,
-        recipe: Recipe,
+        settings: CombinerSettings,
         fixed: Sequence[Tree] | None = None,
     ) -> list[Decision]:
         """The best tree of each sentence of a batch. Arcs in `fixed` are kept."""
-        return [best for best, *_ in self.rank(sentences, proposals, recipe, 1, fixed)]
+        return [best for best, *_ in self.decode_nbest(sentences, proposals, settings, 1, fixed)]
 
-    def rank(
+    def decode_nbest(
         self,
         sentences: Sequence[Sentence],
         proposals: Proposals,
-        recipe: Recipe,
+        settings: CombinerSettings,
         wanted: int,
         fixed: Sequence[Tree] | None = None,
         calibrate: bool = True,
@@ -85,16 +85,16 @@ class Combination:
         """
         if not sentences:
             return []
-        own_tree = len(proposals) == wanted == 1 and recipe.constraints is None and fixed is None
+        own_tree = len(proposals) == wanted == 1 and settings.constraints is None and fixed is None
         if own_tree and not calibrate and (finished := self._finished(*proposals.values())):
             return finished
         pool = pool_arcs(sentences, proposals, self.labelling)
-        probability = self.weights.probabilities(pool, recipe.weighing)
-        constraints = self.enforced(recipe, len(proposals))
+        probability = self.weights.probabilities(pool, settings.weighing)
+        constraints = self.enforced(settings, len(proposals))
         lattice = build_lattice(pool, probability, constraints, fixed, own_tree)
         ranked = []
         for at, problem in enumerate(lattice.problems):
-            choices, route = decode(problem, recipe, wanted)
+            choices, route = decode(problem, settings, wanted)
             decisions = []
             for choice in choices:
                 tree = lattice.tree(at, choice)
@@ -131,14 +131,14 @@ class Combination:
         self,
         sentences: Sequence[Sentence],
         proposals: Proposals,
-        recipe: Recipe,
+        settings: CombinerSettings,
         decisions: Sequence[Decision],
     ) -> list[KBestArcs]:
         """The pool with its combined probabilities, each word's decided arc first."""
         if not sentences:
             return []
         pool = pool_arcs(sentences, proposals, self.labelling)
-        probability = self.weights.probabilities(pool, recipe.weighing)
+        probability = self.weights.probabilities(pool, settings.weighing)
         rows = [
             [Arc(*arc)]
             for decision in decisions

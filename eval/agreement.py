@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
-from eval.marking import percent
+from eval.comparison import percent
 from treebank import NO_HEAD, Tree
 from treebank.labels import universal
 

@@ -7,7 +7,7 @@ from itertools import accumulate, zip_longest
 from typing import Any, NamedTuple
 from unicodedata import normalize
 
-from eval.marking import UNALIGNED
+from eval.comparison import UNALIGNED
 from eval.scores import Retrieval
 from treebank import ArcweaveError, Tree
 from treebank.record import COLUMNS, FORM, ID, XPOS, Record

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from eval.marking import Gold, Integers, Labels, Mask
+from eval.comparison import Gold, Integers, Labels, Mask
 from treebank import Sentence, Tree
 from treebank.sentence import BLANK
 

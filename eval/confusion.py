@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
-from eval.marking import Marks, percent
+from eval.comparison import Comparison, percent
 from treebank.sentence import BLANK
 
 
@@ -19,12 +19,12 @@ class LabelScore(NamedTuple):
     f1: float | None
 
 
-def label_scores(marks: Marks) -> list[LabelScore]:
+def label_scores(compared: Comparison) -> list[LabelScore]:
     """Every label that either side uses, the commonest in gold first."""
-    gold = Counter(marks.gold.labels.tolist())
-    system = Counter(marks.labels[marks.attached].tolist())
-    system.update(label for label in marks.spurious.tolist() if label != BLANK)
-    correct = Counter(marks.labels[marks.right("las")].tolist())
+    gold = Counter(compared.gold.labels.tolist())
+    system = Counter(compared.labels[compared.attached].tolist())
+    system.update(label for label in compared.spurious.tolist() if label != BLANK)
+    correct = Counter(compared.labels[compared.right("las")].tolist())
 
     def row(label: str) -> LabelScore:
         wanted, given, right = gold[label], system[label], correct[label]
@@ -34,6 +34,6 @@ def label_scores(marks: Marks) -> list[LabelScore]:
     return [row(label) for label in sorted(gold | system, key=lambda name: (-gold[name], name))]
 
 
-def confusion(marks: Marks) -> Counter[tuple[str, str]]:
+def confusion(compared: Comparison) -> Counter[tuple[str, str]]:
     """How often each (gold label, system label) occurs, whatever the heads."""
-    return Counter(zip(marks.gold.labels.tolist(), marks.labels.tolist(), strict=True))
+    return Counter(zip(compared.gold.labels.tolist(), compared.labels.tolist(), strict=True))

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from eval.marking import Gold, Marks, Mask, Metric, percent
+from eval.comparison import Comparison, Gold, Mask, Metric, percent
 from eval.significance import mcnemar
 from treebank import KBestArcs
 
@@ -24,9 +24,11 @@ class Outcomes:
     reachable: Mask
 
     @classmethod
-    def of(cls, marks: Marks, arcs: Sequence[KBestArcs], metric: Metric = "las") -> Self:
-        """Those of the system that proposed `arcs`, and whose own trees got `marks`."""
-        return cls(marks.attached, marks.right(metric), _reachable(marks.gold, arcs, metric))
+    def of(cls, compared: Comparison, arcs: Sequence[KBestArcs], metric: Metric = "las") -> Self:
+        """Those of the system that proposed `arcs`, whose own trees are those `compared`."""
+        return cls(
+            compared.attached, compared.right(metric), _reachable(compared.gold, arcs, metric)
+        )
 
     @classmethod
     def best_of(cls, systems: Sequence[Self]) -> Self:
@@ -93,13 +95,13 @@ def _contingency(first: Mask, second: Mask) -> tuple[int, int, int, int]:
 
 def _reachable(gold: Gold, arcs: Sequence[KBestArcs], metric: Metric) -> Mask:
     found = []
-    compared: dict[tuple[str, ...], list[str]] = {}
+    labels_of: dict[tuple[str, ...], list[str]] = {}
     for tree, candidates in zip(gold.trees, arcs, strict=True):
         hits = candidates.heads == np.array(tree.heads)[:, None]
         if metric == "las" and hits.any():
-            if candidates.deprels not in compared:
-                compared[candidates.deprels] = [gold.label(d) for d in candidates.deprels]
-            names = compared[candidates.deprels]
+            if candidates.deprels not in labels_of:
+                labels_of[candidates.deprels] = [gold.label(d) for d in candidates.deprels]
+            names = labels_of[candidates.deprels]
             for word, rank in np.argwhere(hits).tolist():
                 given = names[candidates.labels[word, rank]]
                 hits[word, rank] = given == gold.label(tree.deprels[word])

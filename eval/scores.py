@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from eval.marking import UNALIGNED, Gold, Labels, Marks, Mask, percent
+from eval.comparison import UNALIGNED, Comparison, Gold, Labels, Mask, percent
 from treebank import Tree
 from treebank.labels import universal
 from treebank.sentence import BLANK
@@ -69,17 +69,19 @@ def score(
     >>> scores.uas, scores.las, scores.unlabelled.precision
     (75.0, 50.0, 100.0)
     """
-    return scores_of(Gold.of(gold, punctuation=punctuation, subtypes=subtypes).mark(system))
+    return scores_of(Gold.of(gold, punctuation=punctuation, subtypes=subtypes).compare(system))
 
 
-def scores_of(marks: Marks) -> Scores:
-    """Sum up marks. Where the system's words differ from gold's, each accuracy is an F1."""
-    gold = marks.gold
-    heads, arcs = marks.right("uas"), marks.right("las")
-    words = _count(marks.heads != UNALIGNED) + len(marks.spurious)
-    attached = _count(marks.attached) + _count(marks.spurious != BLANK)
+def scores_of(compared: Comparison) -> Scores:
+    """Sum up a comparison. Where the system's words differ from gold's, accuracy is an F1."""
+    gold = compared.gold
+    heads, arcs = compared.right("uas"), compared.right("las")
+    words = _count(compared.heads != UNALIGNED) + len(compared.spurious)
+    attached = _count(compared.attached) + _count(compared.spurious != BLANK)
     content = _content(gold.labels)
-    proposed = _count(_content(marks.labels) & marks.attached) + _count(_content(marks.spurious))
+    proposed = _count(_content(compared.labels) & compared.attached) + _count(
+        _content(compared.spurious)
+    )
     sizes = gold.by_sentence()
     sentences = _count(sizes > 0)
 
@@ -92,7 +94,7 @@ def scores_of(marks: Marks) -> Scores:
     return Scores(
         uas=accuracy(heads),
         las=accuracy(arcs),
-        la=accuracy(marks.right_label),
+        la=accuracy(compared.right_label),
         clas=Retrieval.of(_count(arcs & content), _count(content), proposed).f1,
         exact_match=exact(arcs),
         unlabelled_exact_match=exact(heads),

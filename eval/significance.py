@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from eval.marking import Integers, Marks, Metric
+from eval.comparison import Comparison, Integers, Metric
 
 RESAMPLES = 10_000
 _LEVEL = 0.95
@@ -28,8 +28,8 @@ class Difference:
 
 
 def differences(
-    systems: Sequence[Marks],
-    reference: Marks,
+    systems: Sequence[Comparison],
+    reference: Comparison,
     metric: Metric = "las",
     resamples: int = RESAMPLES,
     seed: int = 1,

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from toolkit.command import use_one_thread
+from toolkit.cli.command import use_one_thread
 
 use_one_thread()
 

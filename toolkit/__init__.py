@@ -1,8 +1,8 @@
 """Arcweave's commands, and its Python API in `toolkit.api`."""
 
-from toolkit.siblings import pin_siblings
+from toolkit.runtime.import_guard import guard_imports
 
 __version__ = "0.1.0"
 __all__ = ["__version__"]
 
-pin_siblings()
+guard_imports()

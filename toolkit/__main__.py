@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from toolkit import __version__
-from toolkit.command import Parser, configure, execute
+from toolkit.cli.command import Parser, configure, execute
 
 COMMANDS = (
     *("train", "combine", "evaluate", "explain", "review", "draw"),

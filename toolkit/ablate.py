@@ -2,9 +2,9 @@
 
 import argparse
 
-from toolkit.command import log, main
+from toolkit.cli.command import log, main
+from toolkit.cli.study_flags import add_ablation, add_study
 from toolkit.rendering.output import add_output, write_results
-from toolkit.studies.flags import add_ablation, add_study
 
 __all__: list[str] = []
 
@@ -23,7 +23,7 @@ def run(args: argparse.Namespace) -> None:
     study = Study.open(args, needs_gold=True)
     for warning in study.warnings:
         log.warning("warning: %s", warning)
-    if not study.bench.combination.weights.accuracies:
+    if not study.cache.combination.weights.accuracies:
         log.info(
             "with no model the members have equal votes; --cross-fit tries the other weighings"
         )

@@ -11,18 +11,18 @@ from typing import Literal
 
 from conllu import TokenList
 
-from combiners.recipe import Recipe, Weighing
+from combiners.settings import CombinerSettings, Weighing
 from eval import Scores
 from eval.alignment import project
 from eval.scores import scores_of
-from toolkit.ensemble import Ensemble
+from toolkit.ensemble.backends import BUILT_IN
+from toolkit.ensemble.ensemble import Ensemble
+from toolkit.ensemble.fitting import TrainingSettings, outside_arcs, read_trees, train_model
+from toolkit.inputs.reader import MAX_WORDS, Batch
+from toolkit.inputs.systems import System, system_names
 from toolkit.interop.tokenlists import to_record, to_tokenlist, with_tags, with_tree
-from toolkit.pipeline.backends import BUILT_IN
-from toolkit.pipeline.inputs import MAX_WORDS, Batch
 from toolkit.pipeline.parsing import Job
-from toolkit.pipeline.systems import System, system_names
 from toolkit.studies.gold import gold_of
-from toolkit.training import Plan, outside_arcs, read_trees, train_model
 from treebank import ArcweaveError, Training, UsageError
 from treebank.reading import check_trees, read_records
 from treebank.record import Record
@@ -46,7 +46,7 @@ class Parser:
 
     def __init__(self, ensemble: Ensemble, tagger: str | Path | None = None) -> None:
         self._ensemble = ensemble
-        self._intake = ensemble.intake(tagger)
+        self._reader = ensemble.reader(tagger)
         # Loaded now, so that a bad setting shows here and not at the first sentence.
         self._backends = ensemble.loaded
 
@@ -72,18 +72,18 @@ class Parser:
             raise UsageError("this model has no backends; give its systems' output to combine")
         job = Job(
             self._ensemble,
-            Recipe(combiner, weighing, _names(constraints)),
+            CombinerSettings(combiner, weighing, _names(constraints)),
             confidence=confidence,
             keep_arcs=keep_arcs,
             keep_enhanced=keep_enhanced,
         )
-        if max_words != self._intake.max_words:
-            self._intake = replace(self._intake, max_words=max_words)
+        if max_words != self._reader.max_words:
+            self._reader = replace(self._reader, max_words=max_words)
         if isinstance(sentences, str):
-            records = self._intake.tokenise(sentences.splitlines(), "<text>")
-            return _run(job, self._intake.batches(records), [])
+            records = self._reader.tokenise(sentences.splitlines(), "<text>")
+            return _run(job, self._reader.batches(records), [])
         given = _listed(sentences)
-        return _run(job, self._intake.batches(_records(given)), given)
+        return _run(job, self._reader.batches(_records(given)), given)
 
 
 def load(
@@ -131,7 +131,7 @@ def train(
     """
     if systems and dev is None:
         raise UsageError("systems need dev, the gold trees of the text that they parse")
-    plan = Plan(
+    plan = TrainingSettings(
         () if treebank is None else _names(backends) or tuple(BUILT_IN),
         None if grammar is None else str(grammar),
         _texts(settings),
@@ -163,9 +163,9 @@ def combine(
         raise UsageError("give the systems to combine as a list, with one item for each")
     given = list(map(_listed, systems))
     ensemble = Ensemble.assemble(model, systems=_systems(given), constraint_file=constraint_file)
-    recipe = Recipe(combiner, weighing, _names(constraints))
-    job = Job(ensemble, recipe, confidence=confidence)
-    return _run(job, ensemble.intake().batches(None), given[0])
+    combiner_settings = CombinerSettings(combiner, weighing, _names(constraints))
+    job = Job(ensemble, combiner_settings, confidence=confidence)
+    return _run(job, ensemble.reader().batches(None), given[0])
 
 
 def evaluate(
@@ -175,7 +175,7 @@ def evaluate(
     records = _trees(gold)
     key = gold_of(records, "the gold set", punctuation, subtypes)
     projection = project(records, list(_records(system)))
-    return scores_of(key.mark(projection.trees, projection.spurious))
+    return scores_of(key.compare(projection.trees, projection.spurious))
 
 
 def _run(job: Job, batches: Iterable[Batch], given: list[TokenList] | Path) -> list[TokenList]:

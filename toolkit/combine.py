@@ -2,8 +2,8 @@
 
 import argparse
 
-from toolkit import options
-from toolkit.command import log, main
+from toolkit.cli import options
+from toolkit.cli.command import log, main
 
 __all__: list[str] = []
 
@@ -16,7 +16,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         help="the text to parse; - is standard input; with --system it may be left out",
     )
     options.add_members(parser)
-    options.add_recipe(parser)
+    options.add_combiner(parser)
     options.add_input(parser)
     add = parser.add_argument_group("output").add_argument
     add("-o", "--output", metavar="OUT", help="a file, or a folder for several inputs")
@@ -37,12 +37,12 @@ def run(args: argparse.Namespace) -> None:
     from toolkit.pipeline.parsing import Job, summary
 
     sources = [options.input_of(args, given) for given in args.inputs or [None]]
-    recipe, ensemble = options.recipe_of(args), options.ensemble_of(args)
-    if args.confidence and not (ensemble.calibrated and recipe.weighing == "fitted"):
+    combiner_settings, ensemble = options.combiner_settings_of(args), options.ensemble_of(args)
+    if args.confidence and not (ensemble.calibrated and combiner_settings.weighing == "fitted"):
         log.warning("warning: without fitted weights, a confidence is only a share of the votes")
     job = Job(
         ensemble,
-        recipe,
+        combiner_settings,
         nbest=args.nbest,
         confidence=args.confidence,
         partial=args.partial,
@@ -50,9 +50,9 @@ def run(args: argparse.Namespace) -> None:
         keep_enhanced=args.keep_enhanced,
         write_arcs=args.write_arcs is not None,
     )
-    intake = options.intake_of(args, ensemble, args.skip_long)
+    reader = options.reader_of(args, ensemble, args.skip_long)
     tally = parse_corpus(
-        sources, args.output, args.write_arcs, job, intake, args.jobs, args.scheduler
+        sources, args.output, args.write_arcs, job, reader, args.jobs, args.scheduler
     )
     line, warnings = summary(tally)
     for warning in warnings:

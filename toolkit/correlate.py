@@ -2,9 +2,9 @@
 
 import argparse
 
-from toolkit.command import main
+from toolkit.cli.command import main
+from toolkit.cli.study_flags import add_correlation, add_study
 from toolkit.rendering.output import add_output, write_results
-from toolkit.studies.flags import add_correlation, add_study
 
 __all__: list[str] = []
 

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from toolkit.command import log, main
+from toolkit.cli.command import log, main
 
 __all__: list[str] = []
 

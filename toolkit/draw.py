@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from toolkit.command import main
+from toolkit.cli.command import main
 
 __all__: list[str] = []
 

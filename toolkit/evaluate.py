@@ -2,9 +2,9 @@
 
 import argparse
 
-from toolkit.command import main
+from toolkit.cli.command import main
+from toolkit.cli.study_flags import add_conventions
 from toolkit.rendering.output import add_output, write_results
-from toolkit.studies.flags import add_conventions
 
 __all__: list[str] = []
 
@@ -38,17 +38,17 @@ def run(args: argparse.Namespace) -> None:
     gold = gold_of(records, source_name(args.gold), args.punctuation, args.subtypes)
     system = list(read_records(args.system, args.encoding))
     projection = project(records, system)
-    marks = gold.mark(projection.trees, projection.spurious)
-    results = evaluation.evaluation(marks, projection, [r.tree for r in system], groups)
+    compared = gold.compare(projection.trees, projection.spurious)
+    results = evaluation.evaluation(compared, projection, [r.tree for r in system], groups)
     tables, asked = list(results.tables), args.table or ()
     if args.per_label or "labels" in asked:
-        tables.append(evaluation.label_table(marks))
+        tables.append(evaluation.label_table(compared))
     if args.confusion or args.figures or "confusion" in asked:
-        tables.append(evaluation.confusion_table(marks))
+        tables.append(evaluation.confusion_table(compared))
     if args.against:
         other = project(records, list(read_records(args.against, args.encoding)))
         names = source_name(args.system), source_name(args.against)
-        tables.append(evaluation.comparison_table(marks, gold.mark(other.trees), names))
+        tables.append(evaluation.comparison_table(compared, gold.compare(other.trees), names))
     write_results(Results(results.facts, tables), args)
 
 

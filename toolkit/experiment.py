@@ -2,8 +2,8 @@
 
 import argparse
 
-from toolkit import options
-from toolkit.command import log, main
+from toolkit.cli import options
+from toolkit.cli.command import log, main
 from toolkit.rendering.formats import FORMATS
 from toolkit.rendering.output import add_figure_format, add_format, export
 
@@ -30,9 +30,9 @@ def run(args: argparse.Namespace) -> None:
     from dataclasses import replace
     from pathlib import Path
 
-    from toolkit.studies.design import read_design
-    from toolkit.studies.experiments import complete, summary
-    from toolkit.studies.schedule import schedule
+    from toolkit.experiments.design import read_design
+    from toolkit.experiments.schedule import schedule
+    from toolkit.experiments.summary import complete, summary
     from treebank import UsageError
 
     if args.output == "-" or (args.design == "-" and args.output is None):

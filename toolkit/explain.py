@@ -2,8 +2,8 @@
 
 import argparse
 
-from toolkit import options
-from toolkit.command import main
+from toolkit.cli import options
+from toolkit.cli.command import main
 from toolkit.rendering.output import add_output, write_results
 
 __all__: list[str] = []
@@ -15,18 +15,18 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     add("--sentence", default="1", metavar="ID", help="a sent_id, or else a number (default: 1)")
     add("--top", type=options.positive, default=2, metavar="K", help="arcs a word (default: 2)")
     options.add_members(parser)
-    options.add_recipe(parser)
+    options.add_combiner(parser)
     options.add_input(parser)
     add_output(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    from toolkit.pipeline.explanation import explain, find_sentence
+    from toolkit.studies.explanation import explain, find_sentence
 
     source = options.input_of(args, args.input)
-    recipe, ensemble = options.recipe_of(args), options.ensemble_of(args)
-    batch, at = find_sentence(options.intake_of(args, ensemble).read(source), args.sentence)
-    write_results(explain(ensemble, recipe, batch, at, args.top), args)
+    combiner_settings, ensemble = options.combiner_settings_of(args), options.ensemble_of(args)
+    batch, at = find_sentence(options.reader_of(args, ensemble).read(source), args.sentence)
+    write_results(explain(ensemble, combiner_settings, batch, at, args.top), args)
 
 
 if __name__ == "__main__":

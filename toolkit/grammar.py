@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from toolkit.command import log, main
+from toolkit.cli.command import log, main
 
 if TYPE_CHECKING:
     from treebank.record import Record

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from toolkit import options
-from toolkit.command import main
+from toolkit.cli import options
+from toolkit.cli.command import main
 from toolkit.rendering.output import add_output, write_results
 from toolkit.rendering.tables import Column, Results, Style, Table
 
 if TYPE_CHECKING:
-    from parsers.lingpars.sheets import Sheet
+    from parsers.lingpars.inspection.tables import Listing
 
 __all__: list[str] = []
 
@@ -40,10 +40,10 @@ def run(args: argparse.Namespace) -> None:
     from typing import cast
 
     from parsers.lingpars import LingPars
-    from parsers.lingpars.explanation import Explanation
-    from parsers.lingpars.sheets import Sheet, sheets
-    from toolkit.ensemble import Ensemble
-    from toolkit.pipeline.explanation import find_sentence
+    from parsers.lingpars.inspection.explanation import Explanation
+    from parsers.lingpars.inspection.tables import Listing, listings
+    from toolkit.ensemble.ensemble import Ensemble
+    from toolkit.studies.explanation import find_sentence
     from treebank import UsageError
 
     if (args.input is None) != (args.word is None):
@@ -52,36 +52,36 @@ def run(args: argparse.Namespace) -> None:
     model = cast(LingPars, ensemble.loaded["lingpars"]).model
     facts, limit = {}, args.rows
     if args.input is not None:
-        batches = options.intake_of(args, ensemble).read(args.input)
+        batches = options.reader_of(args, ensemble).read(args.input)
         batch, at = find_sentence(batches, args.sentence)
         record = batch.records[at]
         if args.word > len(record):
             raise UsageError(f"there is no word {args.word}: {record.name} has {len(record)}")
-        shown = Explanation.of(model, record.sentence, args.word).sheets()
+        shown = Explanation.of(model, record.sentence, args.word).listings()
         facts = {"sentence": record.name, "word": args.word}
     elif args.table:
-        known = sheets(model)
+        known = listings(model)
         if unknown := [name for name in args.table if name not in known]:
             raise UsageError(f"there is no table '{unknown[0]}'; leave --table out to list them")
         shown = {name: known[name] for name in args.table}
     else:
-        titles = [(name, sheet.title) for name, sheet in sheets(model).items()]
-        listing = Sheet("Tables to print with --table", ("table", "content"), lambda: titles)
+        titles = [(name, table.title) for name, table in listings(model).items()]
+        listing = Listing("Tables to print with --table", ("table", "content"), lambda: titles)
         shown, limit = {"tables": listing}, len(titles)
-    tables = [_table(name, sheet, args.match or "", limit) for name, sheet in shown.items()]
+    tables = [_table(name, listing, args.match or "", limit) for name, listing in shown.items()]
     write_results(Results(facts, tables), args)
 
 
-def _table(name: str, sheet: "Sheet", match: str, limit: int) -> Table:
+def _table(name: str, listing: "Listing", match: str, limit: int) -> Table:
     def wanted(row: Iterable[object]) -> bool:
         return any(match in cell for cell in row if isinstance(cell, str))
 
-    rows = list(islice(filter(wanted, sheet.rows()), limit + 1))
-    kinds = map(type, rows[0]) if rows else [str] * len(sheet.columns)
-    columns = [Column(k, k, _STYLES[kind]) for k, kind in zip(sheet.columns, kinds, strict=True)]
+    rows = list(islice(filter(wanted, listing.rows()), limit + 1))
+    kinds = map(type, rows[0]) if rows else [str] * len(listing.columns)
+    columns = [Column(k, k, _STYLES[kind]) for k, kind in zip(listing.columns, kinds, strict=True)]
     note = "More rows follow; raise --rows." if len(rows) > limit else "" if rows else "None."
-    named = [dict(zip(sheet.columns, row, strict=True)) for row in rows[:limit]]
-    return Table(name, sheet.title, columns, named, note)
+    named = [dict(zip(listing.columns, row, strict=True)) for row in rows[:limit]]
+    return Table(name, listing.title, columns, named, note)
 
 
 if __name__ == "__main__":

@@ -2,9 +2,9 @@
 
 import argparse
 
-from toolkit.command import log, main
+from toolkit.cli.command import log, main
+from toolkit.cli.study_flags import add_ablation, add_correlation, add_study
 from toolkit.rendering.output import add_figure_format, export
-from toolkit.studies.flags import add_ablation, add_correlation, add_study
 
 __all__: list[str] = []
 

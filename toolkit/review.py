@@ -2,8 +2,8 @@
 
 import argparse
 
-from toolkit import options
-from toolkit.command import main
+from toolkit.cli import options
+from toolkit.cli.command import main
 from toolkit.rendering.output import add_output, write_results
 
 __all__: list[str] = []
@@ -14,18 +14,20 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     add("input", nargs="?", metavar="INPUT", help="as for combine; its trees count as gold")
     add("--top", type=options.positive, default=20, metavar="N", help="rows a list (default: 20)")
     options.add_members(parser)
-    options.add_recipe(parser)
+    options.add_combiner(parser)
     options.add_input(parser)
     add_output(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    from toolkit.pipeline.doubts import review
+    from toolkit.studies.review import review
 
     source = options.input_of(args, args.input)
-    recipe, ensemble = options.recipe_of(args), options.ensemble_of(args)
-    batches = options.intake_of(args, ensemble).read(source)
-    write_results(review(ensemble, recipe, batches, args.top, has_gold=source is not None), args)
+    combiner_settings, ensemble = options.combiner_settings_of(args), options.ensemble_of(args)
+    batches = options.reader_of(args, ensemble).read(source)
+    write_results(
+        review(ensemble, combiner_settings, batches, args.top, has_gold=source is not None), args
+    )
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from toolkit.command import main
+from toolkit.cli.command import main
 
 __all__: list[str] = []
 _KINDS = ("constraints", "subtrees", "patterns")
@@ -28,7 +28,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from parsers.transition import TransitionParser
-    from toolkit.model import Model
+    from toolkit.ensemble.model import Model
     from treebank import UsageError
     from treebank.atomic import text_output
 

@@ -2,8 +2,8 @@
 
 import argparse
 
-from toolkit import options
-from toolkit.command import log, main
+from toolkit.cli import options
+from toolkit.cli.command import log, main
 
 __all__: list[str] = []
 
@@ -43,10 +43,10 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from pathlib import Path
 
-    from toolkit.pipeline.backends import BUILT_IN
-    from toolkit.pipeline.systems import system_names
-    from toolkit.training import Plan, outside_arcs, read_trees, train_model
-    from toolkit.workers import usable_cores
+    from toolkit.ensemble.backends import BUILT_IN
+    from toolkit.ensemble.fitting import TrainingSettings, outside_arcs, read_trees, train_model
+    from toolkit.inputs.systems import system_names
+    from toolkit.parallel.workers import usable_cores
     from treebank import Training, UsageError
 
     if args.train is None and (args.backends or args.tagger or not args.system):
@@ -55,7 +55,7 @@ def run(args: argparse.Namespace) -> None:
         raise UsageError("--system needs --dev, the gold trees of the text that it parses")
     if [args.train, args.dev, *args.system].count("-") > 1:
         raise UsageError("only one of the files can be standard input")
-    plan = Plan(
+    plan = TrainingSettings(
         (args.backends or tuple(BUILT_IN)) if args.train else (),
         args.grammar,
         dict(args.set),

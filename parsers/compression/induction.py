@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parsers.compression import spelling
+from parsers.compression import writing
 from parsers.compression.alphabet import CELL, Alphabet
 from parsers.compression.cascade import REACH, Table
 from parsers.compression.engine import Derivation, gold_heads
@@ -26,9 +26,9 @@ from parsers.compression.grammar import (
     Condition,
     present,
 )
-from parsers.compression.growing import Bytes, Flags, Grown, grow
 from parsers.compression.program import Program
 from parsers.compression.reading import parse_grammar
+from parsers.compression.rule_growing import Bytes, Flags, Grown, grow
 from parsers.compression.vocabulary import MARKER, is_marker, vocabulary
 from treebank import NO_HEAD, Example
 from treebank.labels import LabelScheme
@@ -40,7 +40,7 @@ MOST_WORDS = 60_000
 # Right arcs that a rule must bring for each wrong one.
 _ODDS = (20, 8, 4, 2.5, 1.8, 1.4, 1.1, 0.9, 0.7, 0.55, 0.4, 0.3, 0.2, 0.1)
 _ROUNDS = 4
-_PREAMBLE = f"format {FORMAT}\n{spelling.DEFINITIONS}\n"
+_PREAMBLE = f"format {FORMAT}\n{writing.DEFINITIONS}\n"
 
 
 class _Shape(NamedTuple):
@@ -74,8 +74,8 @@ def induce(examples: Sequence[Example]) -> str:
             lines += [f"\n# Rules that are right at least {odds / (1 + odds):.0%} of the time."]
             lines += rules
     scheme = LabelScheme.learn([example.tree for example in examples])
-    rest = spelling.label(next(filter(spelling.writable, scheme.word_labels), "dep"))
-    root = spelling.label(scheme.root if spelling.writable(scheme.root) else "root")
+    rest = writing.label(next(filter(writing.writable, scheme.word_labels), "dep"))
+    root = writing.label(scheme.root if writing.writable(scheme.root) else "root")
     lines += ["\n# The last resort.", f"rest: head:_ dep:_ $ -> {rest}", f"root: dep:_ -> {root}"]
     return "\n".join(lines) + "\n"
 
@@ -101,7 +101,7 @@ class _Learner:
         # The tags that most often govern are sought at any distance.
         governing = self._facts(self._gold[self._gold != NO_HEAD])
         goals = sorted(self._tags, key=lambda tag: -int(self._meets(governing, tag).sum()))
-        goals = [goal for goal in goals if goal != spelling.NOMINAL][:2]
+        goals = [goal for goal in goals if goal != writing.NOMINAL][:2]
         self._shapes = [_Shape(side, gap) for gap in (0, 1) for side in (-1, 1)]
         self._shapes += [_Shape(side, goal=goal) for goal in goals for side in (-1, 1)]
 
@@ -172,18 +172,18 @@ class _Learner:
                 slots[slot].append((self._columns[condition], holds))
             else:
                 agreed.append(self._agreed[condition])
-        middle = spelling.element(slots[4]) if shape.gap else ""
+        middle = writing.element(slots[4]) if shape.gap else ""
         if shape.goal:
             slots[1].insert(0, (shape.goal, True))
-            middle = spelling.element([(shape.goal, False)], "$") + "*"
-        cores = [f"dep:{spelling.element(slots[0])}", middle, f"head:{spelling.element(slots[1])}"]
-        parts = [spelling.element(slots[2], "^"), *cores[:: shape.side]]
-        parts.append(spelling.element(slots[3], "$"))
-        labels = Counter(filter(spelling.writable, self._labels[deps[good]]))
+            middle = writing.element([(shape.goal, False)], "$") + "*"
+        cores = [f"dep:{writing.element(slots[0])}", middle, f"head:{writing.element(slots[1])}"]
+        parts = [writing.element(slots[2], "^"), *cores[:: shape.side]]
+        parts.append(writing.element(slots[3], "$"))
+        labels = Counter(filter(writing.writable, self._labels[deps[good]]))
         label = max(labels, key=labels.__getitem__, default="dep")
-        text = f"{' '.join(filter(None, parts))} -> {spelling.label(label)}"
+        text = f"{' '.join(filter(None, parts))} -> {writing.label(label)}"
         if agreed:
-            text += f"; agree {' '.join(map(spelling.attribute, agreed))}"
+            text += f"; agree {' '.join(map(writing.attribute, agreed))}"
         if is_marker(label):
             text += f"; inherit lemma as {MARKER}"
         name = "-".join(re.findall(r"[^\W_]+", label)) or "rule"

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from parsers.compression import spelling
+from parsers.compression import writing
 from parsers.compression.alphabet import feature_values, lemma_of
 from parsers.compression.grammar import HAS, LEMMA, SHAPE, TAG, Condition
 from treebank import Example
@@ -30,7 +30,7 @@ def vocabulary(examples: Sequence[Example]) -> tuple[list[Condition], list[str]]
         pairs = [list(feature_values(each)) for each in sentence.feats]
         tags.update(tag for tag in sentence.upos if tag != BLANK)
         lemmas.update(words)
-        labels.update(filter(spelling.writable, tree.deprels))
+        labels.update(filter(writing.writable, tree.deprels))
         for word, own, head, label in zip(words, pairs, tree.heads, tree.deprels, strict=True):
             feats.update(pair for pair in own if pair[0] != MARKER)
             markers[word] += is_marker(label)
@@ -46,7 +46,7 @@ def vocabulary(examples: Sequence[Example]) -> tuple[list[Condition], list[str]]
     marking = frequent(markers, 20)
     found = [
         *conditions(TAG, (tag for tag, _ in tags.most_common(60))),
-        *[spelling.NOMINAL] * ("NOUN" in tags),
+        *[writing.NOMINAL] * ("NOUN" in tags),
         *conditions(HAS, frequent(labels, 40)),
         *(Condition(n, frozenset({v})) for (n, v), k in feats.most_common(50) if k >= _LEAST_COUNT),
         *conditions(MARKER, marking),

@@ -9,19 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parsers.lingpars.analysis import Analyser
-from parsers.lingpars.barriers import Barriers
-from parsers.lingpars.calibration import Calibration
-from parsers.lingpars.habits import Habits
-from parsers.lingpars.inventory import Inventory
-from parsers.lingpars.lexicon import Lexicon
-from parsers.lingpars.matrix import Matrix
+from parsers.lingpars.attachment.calibration import Calibration
+from parsers.lingpars.attachment.raising import Raising
+from parsers.lingpars.attachment.sequences import Sequences
+from parsers.lingpars.contexts.inventory import Inventory
+from parsers.lingpars.contexts.passes import Pass
+from parsers.lingpars.contexts.tables import Table
+from parsers.lingpars.lexicon.numbering import Lexicon
+from parsers.lingpars.lexicon.tag_statistics import TagStatistics
+from parsers.lingpars.matrix.barriers import Barriers
+from parsers.lingpars.matrix.initial import Matrix
+from parsers.lingpars.matrix.ngrams import Ngrams
 from parsers.lingpars.model import Model
-from parsers.lingpars.ngrams import Ngrams
-from parsers.lingpars.passes import Pass
-from parsers.lingpars.raising import Raising
-from parsers.lingpars.sequences import Sequences
 from parsers.lingpars.settings import AFTER_TRAINING, Settings
-from parsers.lingpars.tables import Table
 from treebank.barriers import BarrierTable
 from treebank.settings import with_options
 from treebank.storage import damaged, read_arrays, read_json, write_arrays, write_json
@@ -36,7 +36,7 @@ def write_model(model: Model, folder: Path) -> None:
     """Write the two files of a model."""
     analyser, inventory = model.analyser, model.analyser.inventory
     parts: dict[str, Any] = {
-        "habits": inventory.habits,
+        "habits": inventory.statistics,
         "tag_ngrams": inventory.tag_ngrams,
         "function_ngrams": inventory.function_ngrams,
         "matrix": analyser.matrix,
@@ -76,7 +76,7 @@ def read_model(folder: Path, options: Mapping[str, str]) -> Model:
         settings = with_options(Settings(**content["settings"]), options, AFTER_TRAINING)
         lexicon = Lexicon(**content["lexicon"])
         ngrams = part(Ngrams, "tag_ngrams"), part(Ngrams, "function_ngrams")
-        inventory = Inventory(lexicon, part(Habits, "habits"), *ngrams)
+        inventory = Inventory(lexicon, part(TagStatistics, "habits"), *ngrams)
         barriers = (BarrierTable.from_json(content[f"{of}_barriers"]) for of in ("tag", "function"))
         passes = {
             name: Pass(**mix, tables={key: part(Table, f"{name}/{key}") for key in mix["weights"]})

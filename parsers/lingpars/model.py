@@ -7,21 +7,21 @@ from typing import Self
 import numpy as np
 
 from parsers.lingpars.analysis import Analyser
-from parsers.lingpars.barriers import Barriers
-from parsers.lingpars.calibration import Calibration
-from parsers.lingpars.candidates import Candidates
-from parsers.lingpars.contexts import Contexts
-from parsers.lingpars.fallback import complete
-from parsers.lingpars.habits import Habits
-from parsers.lingpars.inventory import Inventory
-from parsers.lingpars.lexicon import Lexicon, Text, Trees
-from parsers.lingpars.matrix import Matrix
-from parsers.lingpars.ngrams import Ngrams
-from parsers.lingpars.passes import Pass, held_out
-from parsers.lingpars.raising import Raising
-from parsers.lingpars.sequences import Sequences
+from parsers.lingpars.attachment.calibration import Calibration
+from parsers.lingpars.attachment.fallback import complete
+from parsers.lingpars.attachment.raising import Raising
+from parsers.lingpars.attachment.sequences import Sequences
+from parsers.lingpars.contexts.inventory import Inventory
+from parsers.lingpars.contexts.keys import Contexts
+from parsers.lingpars.contexts.passes import Pass, held_out
+from parsers.lingpars.contexts.templates import templates
+from parsers.lingpars.lexicon.numbering import Lexicon, Text, Trees
+from parsers.lingpars.lexicon.tag_statistics import TagStatistics
+from parsers.lingpars.matrix.barriers import Barriers
+from parsers.lingpars.matrix.candidates import Candidates
+from parsers.lingpars.matrix.initial import Matrix
+from parsers.lingpars.matrix.ngrams import Ngrams
 from parsers.lingpars.settings import Settings
-from parsers.lingpars.templates import templates
 from treebank import ArcweaveError, Example
 
 
@@ -43,9 +43,11 @@ class Model:
         gold = lexicon.encode_trees(text, [example.tree for example in train])
         if not gold.heads.any():
             raise ArcweaveError("lingpars has nothing to count: no training word has a head")
-        habits = Habits.learn(lexicon, text, gold)
+        statistics = TagStatistics.learn(lexicon, text, gold)
         tag_ngrams = Ngrams.learn(text.columns["tag"], gold.heads)
-        inventory = Inventory(lexicon, habits, tag_ngrams, Ngrams.learn(gold.functions, gold.heads))
+        inventory = Inventory(
+            lexicon, statistics, tag_ngrams, Ngrams.learn(gold.functions, gold.heads)
+        )
         matrix, barriers = Matrix.count(lexicon, text, gold), Barriers.count(lexicon, text, gold)
         analyser = Analyser(settings, inventory, matrix, barriers)
         passes = {}
@@ -60,7 +62,7 @@ class Model:
         return cls(
             analyser,
             passes,
-            Raising.learn(text, gold, habits),
+            Raising.learn(text, gold, statistics),
             Sequences.learn(text, gold, lexicon.is_punctuation(text), late, parsed),
             Calibration.learn(text, late, parsed, gold),
         )
@@ -74,7 +76,7 @@ class Model:
         settings, inventory = self.analyser.settings, self.analyser.inventory
         trees = _attached(self.analyser, text, arcs)
         if settings.raising:
-            self.raising.apply(text, trees, inventory.habits)
+            self.raising.apply(text, trees, inventory.statistics)
         if settings.sequences:
             self.sequences.apply(text, trees, inventory.lexicon.is_punctuation(text), arcs)
         return trees

@@ -4,8 +4,8 @@ from itertools import product
 
 import numpy as np
 
-from combiners.constraints import HARD, Barrier, Constraints, Unique
-from combiners.lattice import build_lattice
+from combiners.constraints.definitions import HARD, Barrier, Constraints, Unique
+from combiners.decoding.lattice import build_lattice
 from combiners.pool import pool_arcs
 from treebank import Arc, KBestArcs, Sentence
 from treebank.labels import UD_GROUPS

@@ -6,7 +6,7 @@ import pytest
 from udtools import udeval
 
 from eval.alignment import project
-from eval.marking import Gold
+from eval.comparison import Gold
 from eval.scores import scores_of
 from treebank import ArcweaveError
 from treebank.reading import parse_records
@@ -40,7 +40,7 @@ def plain(*forms, head="0"):
     return "".join(f"{n}\t{form}\t_\t_\t_\t_\t{head}\tx\t_\t_\n" for n, form in enumerate(forms, 1))
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.compare.parametrize("seed", range(8))
 def test_aligned_scores_are_those_of_udeval(seed):
     chance = random.Random(seed)
     text = "".join(chance.choices("abcdef", k=600))
@@ -48,8 +48,8 @@ def test_aligned_scores_are_those_of_udeval(seed):
     expected = udeval.evaluate(*(udeval.load_conllu(io.StringIO(file), "", {}) for file in files))
     gold, system = map(records, files)
     projection = project(gold, system)
-    marks = Gold.of([r.tree for r in gold]).mark(projection.trees, projection.spurious)
-    found = scores_of(marks)
+    compared = Gold.of([r.tree for r in gold]).compare(projection.trees, projection.spurious)
+    found = scores_of(compared)
     assert 0 < found.las < 50
     assert found.labelled.precision == pytest.approx(100 * expected["LAS"].precision)
     assert projection.segmentation["words"].recall == pytest.approx(100 * expected["Words"].recall)
@@ -63,7 +63,7 @@ def test_trees_that_the_official_scorer_refuses_are_aligned_too():
         assert projection.trees[0].heads[0] == expected
 
 
-@pytest.mark.parametrize(
+@pytest.compare.parametrize(
     ("forms", "message"),
     [
         (("a", "bx"), "system:2: the text has 'bx' where gold has 'c'"),

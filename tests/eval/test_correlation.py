@@ -6,8 +6,8 @@ from scipy import stats
 
 from eval.agreement import agreement, decisions, kappa
 from eval.breakdown import classes, non_projective
+from eval.comparison import Gold
 from eval.correlation import Outcomes, correlation
-from eval.marking import Gold
 from eval.shapley import shapley_values
 from treebank import Arc, KBestArcs, Sentence, Tree
 
@@ -46,9 +46,9 @@ def test_the_oracle_at_k_looks_at_every_candidate():
         [Arc(2, "obl", 0.5), Arc(1, "obj", 0.5)],
         [],
     ])  # fmt: skip
-    marks = gold.mark([arcs.tree()])
-    assert Outcomes.of(marks, [arcs]).reachable.tolist() == [True, True, False, False]
-    assert Outcomes.of(marks, [arcs], "uas").reachable.tolist() == [True, True, True, False]
+    compared = gold.compare([arcs.tree()])
+    assert Outcomes.of(compared, [arcs]).reachable.tolist() == [True, True, False, False]
+    assert Outcomes.of(compared, [arcs], "uas").reachable.tolist() == [True, True, True, False]
 
 
 def test_kappa_from_scipys_contingency_table():

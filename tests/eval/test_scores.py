@@ -4,8 +4,8 @@ import pytest
 from udtools import udeval
 
 from eval import score
+from eval.comparison import Gold
 from eval.confusion import confusion, label_scores
-from eval.marking import Gold
 from eval.violations import violations
 from treebank import ArcweaveError, Sentence, Tree
 from treebank.labels import LabelGroup
@@ -21,7 +21,7 @@ SYSTEM = [
 ]
 
 
-@pytest.mark.parametrize(
+@pytest.compare.parametrize(
     "treebank", ["gl_treegal", "cs_fictree", "hi_pud", "la_perseus", "fr_sequoia"]
 )
 def test_the_scores_are_those_of_udeval(shared, treebank):
@@ -37,7 +37,7 @@ def test_the_scores_are_those_of_udeval(shared, treebank):
             assert getattr(found, metric.lower()) == pytest.approx(100 * expected[metric].f1)
 
 
-@pytest.mark.parametrize(
+@pytest.compare.parametrize(
     ("conventions", "words", "heads", "arcs", "labels"),
     [({}, 7, 5, 4, 6), ({"subtypes": True}, 7, 5, 3, 5), ({"punctuation": False}, 5, 4, 3, 4)],
 )
@@ -78,12 +78,12 @@ def test_other_words_are_refused():
 
 
 def test_labels_one_by_one():
-    marks = Gold.of(GOLD).mark(SYSTEM)
-    rows = {row.label: row[1:] for row in label_scores(marks)}
+    compared = Gold.of(GOLD).compare(SYSTEM)
+    rows = {row.label: row[1:] for row in label_scores(compared)}
     assert rows["punct"] == (2, 2, 1, 50, 50, 50)
     assert rows["obj"] == (1, 0, 0, None, 0, 0)
     assert rows["obl"] == (0, 1, 0, 0, None, 0)
-    assert {pair: n for pair, n in confusion(marks).items() if len(set(pair)) > 1} == {
+    assert {pair: n for pair, n in confusion(compared).items() if len(set(pair)) > 1} == {
         ("obj", "obl"): 1
     }
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from eval.marking import Gold
+from eval.comparison import Gold
 from eval.significance import differences, holm, mcnemar
 from treebank import Tree
 
@@ -11,7 +11,7 @@ def marked(sizes, *counts):
     """Marks of systems that get the given numbers of words right in sentences of given sizes."""
     gold = Gold.of([Tree((0,) * size, ("a",) * size) for size in sizes])
     return [
-        gold.mark([
+        gold.compare([
             Tree((0,) * size, ("a",) * right + ("b",) * (size - right))
             for size, right in zip(sizes, own, strict=True)
         ])
@@ -25,7 +25,7 @@ def draw(sentences, seed):
     return sizes, random.binomial(sizes, 0.8), random.binomial(sizes, 0.76)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.compare.parametrize("seed", range(3))
 def test_the_interval_is_scipys_paired_bootstrap(seed):
     sizes, first, second = draw(80, seed)
     ours, theirs = marked(sizes, first, second)
@@ -41,7 +41,7 @@ def test_the_interval_is_scipys_paired_bootstrap(seed):
     assert (found.low, found.high) == pytest.approx(interval.confidence_interval, abs=0.15)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.compare.parametrize("seed", range(3))
 def test_the_p_value_is_scipys_exact_permutation_test(seed):
     sizes, first, second = draw(12, seed)
     ours, theirs = marked(sizes, first, second)
@@ -72,6 +72,6 @@ def test_holm_rejects_what_the_step_down_procedure_rejects():
         assert rejected == {p for p, q in zip(p_values, holm(p_values), strict=True) if q <= level}
 
 
-@pytest.mark.parametrize("counts", [(0, 1), (3, 3), (2, 9), (510, 440), (4, 5), (0, 2000)])
+@pytest.compare.parametrize("counts", [(0, 1), (3, 3), (2, 9), (510, 440), (4, 5), (0, 2000)])
 def test_mcnemar_is_the_exact_binomial_test(counts):
     assert mcnemar(*counts) == pytest.approx(stats.binomtest(counts[0], sum(counts)).pvalue)

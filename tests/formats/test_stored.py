@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from toolkit import api
-from toolkit.model import Model
-from toolkit.pipeline.systems import read_system
+from toolkit.ensemble.model import Model
+from toolkit.inputs.systems import read_system
 from treebank.reading import read_treebank
 
 STORED = Path(__file__).parent / "1"

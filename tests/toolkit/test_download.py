@@ -7,7 +7,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from toolkit.command import main
+from toolkit.cli.command import main
 from toolkit.releases import fetching
 from toolkit.releases.names import repository_of
 

@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from toolkit.command import main
+from toolkit.cli.command import main
 from toolkit.drawing import svg, terminal
 from treebank import NO_HEAD, ArcweaveError, Sentence, Tree
 from treebank.reading import read_treebank

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from toolkit.command import main
+from toolkit.cli.command import main
 
 RULES = """format 1
 article: dep:DET head:NOUN -> det

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from toolkit.command import main
+from toolkit.cli.command import main
 
 TRAIN = "the/DET/3/det big/ADJ/3/amod dogs/NOUN/4/nsubj chase/VERB/0/root cats/NOUN/4/obj"
 BLOCKED = "the/DET/_/_ chase/VERB/_/_ dogs/NOUN/_/_"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from toolkit.command import main
+from toolkit.cli.command import main
 
 WORDS = [("Owls", "NOUN", 2, "nsubj"), ("hoot", "VERB", 0, "root")]
 SENTENCE = "".join(

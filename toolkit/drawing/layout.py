@@ -5,7 +5,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from toolkit.drawing.words import Word
-from toolkit.terminal import cells
+from toolkit.rendering.widths import cells
 
 FORM_SIZE, LABEL_SIZE, TAG_SIZE = 17, 12, 10
 _WORD_GAP, _PORT_GAP, _CORNERS = 18, 8, 28

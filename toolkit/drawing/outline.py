@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from toolkit.drawing.words import words_of
-from toolkit.terminal import cells
+from toolkit.rendering.widths import cells
 from treebank.record import Record
 from treebank.sentence import Sentence
 from treebank.tree import NO_HEAD, Tree

@@ -1,5 +1,6 @@
 """Streaming whole files through a job, to standard output, a file or a folder."""
 
+import logging
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -7,15 +8,16 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from toolkit.command import log
-from toolkit.pipeline.inputs import Batch, Intake
+from toolkit.inputs.reader import Batch, InputReader
+from toolkit.parallel.workers import mapped
 from toolkit.pipeline.parsing import Job, Parsed
 from toolkit.pipeline.shards import forget, output_paths, parse_resumably
-from toolkit.workers import mapped
 from treebank import UsageError
 from treebank.arcfile import HEADER
 from treebank.atomic import text_output
 from treebank.progress import progress
+
+log = logging.getLogger("arcweave")
 
 
 def parse_corpus(
@@ -23,7 +25,7 @@ def parse_corpus(
     output: str | None,
     arc_file: str | None,
     job: Job,
-    intake: Intake,
+    reader: InputReader,
     jobs: int = 1,
     scheduler: str | None = None,
 ) -> Counter[str]:
@@ -41,24 +43,24 @@ def parse_corpus(
     folder = len(sources) > 1 or (
         named and (f"{output}".endswith("/") or os.path.isdir(f"{output}"))
     )
-    if arc_file is not None and _among(arc_file, [output or "-", *files, *intake.files]):
+    if arc_file is not None and _among(arc_file, [output or "-", *files, *reader.files]):
         raise UsageError("--write-arcs needs a place of its own, apart from the inputs and -o")
     if folder:
         if not named or len(files) < len(sources):
             raise UsageError("several inputs, or -o FOLDER, need named files and a folder to fill")
-        if arc_file or intake.systems:
+        if arc_file or reader.systems:
             raise UsageError("--system and --write-arcs go with one INPUT and one output file")
         outputs = output_paths(files, Path(str(output)))
         if any(map(_among, files, ([path] for path in outputs))):
             raise UsageError("the outputs would replace the inputs; give -o another folder")
         Path(str(output)).mkdir(parents=True, exist_ok=True)
-    elif scheduler and named and files and not arc_file and _rereadable(files, intake):
+    elif scheduler and named and files and not arc_file and _rereadable(files, reader):
         outputs = [Path(str(output))]
     else:
-        return _stream(run(intake.read(sources[0])), output, arc_file)
-    if not _rereadable(files, intake):
+        return _stream(run(reader.read(sources[0])), output, arc_file)
+    if not _rereadable(files, reader):
         raise UsageError("a run into a folder reads its inputs twice, so they cannot be pipes")
-    tally = parse_resumably(dict(zip(files, outputs, strict=True)), job, intake, run)
+    tally = parse_resumably(dict(zip(files, outputs, strict=True)), job, reader, run)
     if not folder:
         forget(outputs[0])
     if tally["reused"]:
@@ -70,8 +72,8 @@ def _among(path: str | Path, others: Iterable[str | Path]) -> bool:
     return os.path.realpath(path) in map(os.path.realpath, others)
 
 
-def _rereadable(files: Sequence[str], intake: Intake) -> bool:
-    paths = [*files, *intake.files]
+def _rereadable(files: Sequence[str], reader: InputReader) -> bool:
+    paths = [*files, *reader.files]
     return all(path != "-" and not Path(path).is_fifo() for path in paths)
 
 

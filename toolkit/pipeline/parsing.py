@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from combiners.combination import Decision
 from combiners.pool import Proposals
-from combiners.recipe import Recipe
-from toolkit.ensemble import Ensemble
-from toolkit.pipeline.inputs import Batch
+from combiners.settings import CombinerSettings
+from toolkit.ensemble.ensemble import Ensemble
+from toolkit.inputs.reader import Batch
 from treebank import NO_HEAD, Tree, UsageError
 from treebank.arcfile import format_arcs
 from treebank.reading import check_trees
@@ -38,7 +38,7 @@ class Job:
     """All that decides the output. A worker gets it once, and then only batches."""
 
     ensemble: Ensemble
-    recipe: Recipe = field(default_factory=Recipe)
+    combiner_settings: CombinerSettings = field(default_factory=CombinerSettings)
     nbest: int = 1
     confidence: bool = False
     partial: bool = False
@@ -49,7 +49,7 @@ class Job:
     def __post_init__(self) -> None:
         if self.nbest < 1:
             raise UsageError("the number of best trees is 1 or more")
-        if self.nbest > 1 and self.recipe.combiner == "mst":
+        if self.nbest > 1 and self.combiner_settings.combiner == "mst":
             raise UsageError("only the ILP combiner gives the n best trees")
 
     def __call__(self, batch: Batch) -> Parsed:
@@ -83,8 +83,8 @@ class Job:
             fixed = [record.tree for record in batch.records]
         proposals = self.ensemble.propose(batch)
         combination = self.ensemble.combination
-        return proposals, combination.rank(
-            batch.sentences, proposals, self.recipe, self.nbest, fixed, self.confidence
+        return proposals, combination.decode_nbest(
+            batch.sentences, proposals, self.combiner_settings, self.nbest, fixed, self.confidence
         )
 
     def outcomes(
@@ -124,7 +124,7 @@ class Job:
         if others:
             best = [decisions[0] for decisions in ranked]
             arcs = self.ensemble.combination.candidates(
-                batch.sentences, proposals, self.recipe, best
+                batch.sentences, proposals, self.combiner_settings, best
             )
         for sentence, own in zip(batch.sentences, arcs, strict=True):
             yield format_arcs(sentence.forms, own)

@@ -10,7 +10,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from toolkit import __version__
-from toolkit.pipeline.inputs import Batch, Intake
+from toolkit.inputs.reader import Batch, InputReader
 from toolkit.pipeline.parsing import Job, Parsed
 from treebank import UsageError
 from treebank.atomic import text_output
@@ -54,11 +54,11 @@ def output_paths(sources: Sequence[str], folder: Path) -> list[Path]:
 def parse_resumably(
     files: Mapping[str, Path],
     job: Job,
-    intake: Intake,
+    reader: InputReader,
     run: Callable[[Iterable[Batch]], Iterable[Parsed]],
 ) -> Counter[str]:
     """Parse each input into its output, skipping files and shards that an earlier run finished."""
-    settings = _settings_digest(job, intake)
+    settings = _settings_digest(job, reader)
     tally: Counter[str] = Counter()
     # In the order of the input: a shard that is being parsed, or a file and its number of shards.
     agenda: deque[Path | tuple[_Target, int]] = deque()
@@ -73,7 +73,7 @@ def parse_resumably(
                     tally["reused"] += receipt["shards"]
                     continue
             shards = 0
-            for shards, batch in enumerate(intake.read(source), 1):
+            for shards, batch in enumerate(reader.read(source), 1):
                 if target.shard(shards).exists():
                     tally["reused"] += 1
                 else:
@@ -121,7 +121,7 @@ def _keep(path: Path, content: Mapping[str, object]) -> None:
         stream.write(json.dumps({"format": _FORMAT, **content}, ensure_ascii=False))
 
 
-def _settings_digest(job: Job, intake: Intake) -> str:
+def _settings_digest(job: Job, reader: InputReader) -> str:
     ensemble = job.ensemble.portable()
     members = [
         [name, sorted(member.options.items()), sorted(map(_digest_bytes, member.files.values()))]
@@ -130,10 +130,12 @@ def _settings_digest(job: Job, intake: Intake) -> str:
         for name, member in ensemble.backends.items()
     ]
     flags = {name: value for name, value in vars(job).items() if isinstance(value, int)}
-    reading = [intake.format, intake.encoding, intake.max_words, intake.skip_long]
-    files = list(map(_file_digest, intake.files))
+    reading = [reader.format, reader.encoding, reader.max_words, reader.skip_long]
+    files = list(map(_file_digest, reader.files))
     combination = ensemble.combination.to_json()
-    return _digest(__version__, members, combination, asdict(job.recipe), flags, reading, files)
+    return _digest(
+        __version__, members, combination, asdict(job.combiner_settings), flags, reading, files
+    )
 
 
 def _digest(*parts: object) -> str:

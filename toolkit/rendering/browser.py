@@ -6,7 +6,7 @@ from unicodedata import bidirectional
 
 import numpy as np
 
-from eval.marking import Gold, Metric
+from eval.comparison import Gold, Metric
 from treebank import Tree
 from treebank.record import Record
 from treebank.sentence import BLANK
@@ -24,7 +24,7 @@ def browser_data(
     systems = [reference.trees, *([combined] if combined else []), *members.values()]
     deprels = sorted({deprel for trees in systems for tree in trees for deprel in tree.deprels})
     numbers = {deprel: number for number, deprel in enumerate(deprels)}
-    marks = [_marks(reference, trees) for trees in systems]
+    compared = [_compared(reference, trees) for trees in systems]
     sentences, start = [], 0
     for record, *trees in zip(records, *systems, strict=True):
         words = slice(start, start := start + len(record))
@@ -36,10 +36,10 @@ def browser_data(
             "rtl": _right_to_left(record.sentence.forms),
             "trees": [
                 {"heads": t.heads, "labels": [numbers[d] for d in t.deprels], "marks": own[words]}
-                for t, own in zip(trees, marks, strict=True)
+                for t, own in zip(trees, compared, strict=True)
             ],
         })  # fmt: skip
-    right = [reference.mark(trees).right(metric).sum() for trees in members.values()]
+    right = [reference.compare(trees).right(metric).sum() for trees in members.values()]
     return {
         "gold": combined is not None,
         "labelled": metric == "las",
@@ -52,11 +52,11 @@ def browser_data(
     }
 
 
-def _marks(reference: Gold, trees: Sequence[Tree]) -> str:
+def _compared(reference: Gold, trees: Sequence[Tree]) -> str:
     """A letter a word: `=` same, `l` another label, `h` another head, `_` none, `.` not counted."""
-    marks = reference.mark(trees)
+    compared = reference.compare(trees)
     letters = np.full(len(reference.counted), ".")
-    cases = [marks.right("las"), marks.right("uas"), marks.attached]
+    cases = [compared.right("las"), compared.right("uas"), compared.attached]
     letters[reference.counted] = np.select(cases, list("=lh"), "_")
     return "".join(letters.tolist())
 

@@ -8,7 +8,7 @@ import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from toolkit import terminal
+from toolkit.rendering import widths
 from toolkit.rendering.tables import Results, Table
 
 FORMAT_VERSION = 1
@@ -64,7 +64,7 @@ def _csv_cell(value: Any) -> object:
 
 def _terminal(table: Table) -> list[str]:
     header, *body = _aligned(table, str)
-    rule = ["─" * terminal.cells(cell) for cell in header]
+    rule = ["─" * widths.cells(cell) for cell in header]
     lines = ["  ".join(row).rstrip() for row in (header, rule, *body)]
     return [_printable(table.title), "", *lines, *_note(table, str, before=[""])]
 
@@ -75,7 +75,7 @@ def _markdown(table: Table) -> list[str]:
 
     header, *body = _aligned(table, escape)
     rule = [
-        "-" * max(terminal.cells(cell) - 1, 2) + ("-" if column.style == "text" else ":")
+        "-" * max(widths.cells(cell) - 1, 2) + ("-" if column.style == "text" else ":")
         for cell, column in zip(header, table.columns, strict=True)
     ]
     lines = ["| " + " | ".join(row) + " |" for row in (header, rule, *body)]
@@ -111,9 +111,9 @@ def _aligned(table: Table, escape: Callable[[str], str]) -> list[list[str]]:
     columns = []
     for column, raw in zip(table.columns, zip(*table.cells(), strict=True), strict=True):
         cells = [escape(_printable(cell)) for cell in raw]
-        width = max(map(terminal.cells, cells))
+        width = max(map(widths.cells, cells))
         pad = str.ljust if column.style == "text" else str.rjust
-        columns.append([pad(cell, width + len(cell) - terminal.cells(cell)) for cell in cells])
+        columns.append([pad(cell, width + len(cell) - widths.cells(cell)) for cell in cells])
     return [list(row) for row in zip(*columns, strict=True)]
 
 

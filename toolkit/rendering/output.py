@@ -1,12 +1,14 @@
 """The flags that say where results go and in which format, and the writing of them."""
 
 import argparse
+import logging
 from dataclasses import replace
 from pathlib import Path
 
-from toolkit.command import log
 from toolkit.rendering.formats import FORMATS
 from toolkit.rendering.tables import Results
+
+log = logging.getLogger("arcweave")
 
 _SUFFIXES = {".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 
-from combiners.constraints import HARD, Constraints
-from eval.marking import Gold, Metric
+from combiners.constraints.definitions import HARD, Constraints
+from eval.comparison import Gold, Metric
 from eval.scores import scores_of
 from eval.shapley import shapley_values
 from eval.significance import RESAMPLES, differences
@@ -18,23 +18,23 @@ from toolkit.rendering.tables import (
     count_column,
     text_column,
 )
-from toolkit.studies.bench import Bench
 from toolkit.studies.gold import conventions, facts_of
+from toolkit.studies.proposals import ProposalCache
 from toolkit.studies.study import Study
-from toolkit.studies.variants import Variant, member_variants, recipe_variants
+from toolkit.studies.variants import Variant, combiner_variants, member_variants
 from treebank import Tree
 from treebank.progress import progress
 
 
 def ablate(study: Study, shapley: bool = False) -> Results:
     """Score every variant of the full system against it."""
-    bench, full, gold, metric = study.bench, study.full, study.gold, study.metric
+    cache, full, gold, metric = study.cache, study.full, study.gold, study.metric
     assert gold is not None
-    combination = bench.combination
-    enforced = combination.enforced(full.recipe, len(full.members))
+    combination = cache.combination
+    enforced = combination.enforced(full.combiner_settings, len(full.members))
     weighed = any(name in combination.weights.accuracies for name in full.members)
-    variants = [*member_variants(full, shapley), *recipe_variants(full, enforced, weighed)]
-    rows = ablation_rows(bench, variants, gold, metric)
+    variants = [*member_variants(full, shapley), *combiner_variants(full, enforced, weighed)]
+    rows = ablation_rows(cache, variants, gold, metric)
     columns = (
         *(text_column("name", "system"), *ACCURACIES),
         *(count_column("violations"), Column("seconds", "CPU s")),
@@ -53,24 +53,26 @@ def ablate(study: Study, shapley: bool = False) -> Results:
 
 
 def ablation_rows(
-    bench: Bench, variants: Sequence[Variant], gold: Gold, metric: Metric
+    cache: ProposalCache, variants: Sequence[Variant], gold: Gold, metric: Metric
 ) -> list[Row]:
     """A row for each variant, compared with the first. Equal setups are one comparison."""
     full, *others = setups = list(dict.fromkeys(variant.setup for variant in variants))
-    woven = {setup: bench.weave(setup) for setup in progress(setups, "combining", "system")}
-    marks = {setup: gold.mark(woven[setup].trees) for setup in setups}
-    tests = differences([marks[setup] for setup in others], marks[full], metric)
-    compared = dict(zip(others, map(asdict, tests), strict=True))
-    breaches = _Breaches(bench, bench.combination.enforced(full.recipe, len(full.members)))
+    decoded = {setup: cache.decode(setup) for setup in progress(setups, "combining", "system")}
+    compared = {setup: gold.compare(decoded[setup].trees) for setup in setups}
+    tests = differences([compared[setup] for setup in others], compared[full], metric)
+    tested = dict(zip(others, map(asdict, tests), strict=True))
+    breaches = _Breaches(
+        cache, cache.combination.enforced(full.combiner_settings, len(full.members))
+    )
     rows: list[Row] = []
     for kind, name, flags, setup in variants:
-        scores = scores_of(marks[setup])
+        scores = scores_of(compared[setup])
         rows.append(
             {"name": name, "kind": kind, "members": list(setup.members), "flags": flags}
             | {column.key: getattr(scores, column.key) for column in ACCURACIES}
-            | breaches.count(woven[setup].trees)
-            | {"seconds": woven[setup].seconds}
-            | compared.get(setup, {})
+            | breaches.count(decoded[setup].trees)
+            | {"seconds": decoded[setup].seconds}
+            | tested.get(setup, {})
         )
     return rows
 
@@ -78,8 +80,8 @@ def ablation_rows(
 class _Breaches:
     """Counts violations, checking each tree once, since most variants share most trees."""
 
-    def __init__(self, bench: Bench, constraints: Constraints) -> None:
-        self.records, self.constraints = bench.records, constraints
+    def __init__(self, cache: ProposalCache, constraints: Constraints) -> None:
+        self.records, self.constraints = cache.records, constraints
         self.penalties: dict[tuple[int, Tree], list[float]] = {}
 
     def count(self, trees: Sequence[Tree]) -> dict[str, int]:

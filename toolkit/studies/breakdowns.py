@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from eval.breakdown import classes
-from eval.marking import Gold, Marks, Mask, Metric, percent
+from eval.comparison import Comparison, Gold, Mask, Metric, percent
 from toolkit.rendering.tables import Column, Row, Table, count_column, text_column
 from treebank.record import Record
 
@@ -17,7 +17,7 @@ _CONTEXT = 3
 
 def breakdown_tables(
     records: Sequence[Record],
-    marks: Mapping[str, Marks],
+    compared: Mapping[str, Comparison],
     metric: Metric,
     sides: Mapping[str, Sequence[str]],
 ) -> list[Table]:
@@ -25,10 +25,10 @@ def breakdown_tables(
 
     A side is a group of members, or one member, and is right if any of its members is.
     """
-    gold = next(iter(marks.values())).gold
+    gold = next(iter(compared.values())).gold
     sorted_words = classes(gold, [record.sentence for record in records])
-    right = {name: own.right(metric) for name, own in marks.items()}
-    abstained = {name: ~own.attached for name, own in marks.items() if not own.attached.all()}
+    right = {name: own.right(metric) for name, own in compared.items()}
+    abstained = {name: ~own.attached for name, own in compared.items() if not own.attached.all()}
     tables = [_breakdown(by, parts, right, abstained, metric) for by, parts in sorted_words.items()]
     members = [name for names in sides.values() for name in names]
     rows = []

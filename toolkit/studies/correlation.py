@@ -6,8 +6,8 @@ from itertools import combinations, compress
 from statistics import fmean
 
 from eval.agreement import agreement, decisions
+from eval.comparison import percent
 from eval.correlation import Outcomes, correlation
-from eval.marking import percent
 from eval.significance import holm
 from toolkit.rendering.tables import (
     COMBINED,
@@ -34,13 +34,13 @@ _OUTCOMES = (
 
 def correlate(study: Study, combined: Sequence[Tree] | None = None) -> Results:
     """Compare the members: in pairs, in two groups, and class by class beside any `combined`."""
-    records, arcs, gold, metric = study.bench.records, study.bench.arcs, study.gold, study.metric
+    records, arcs, gold, metric = study.cache.records, study.cache.arcs, study.gold, study.metric
     trees = own_trees(arcs)
     if gold is None:
         sizes = {"words": sum(map(len, records)), "sentences": len(records)}
         return Results(sizes | {"subtypes": study.subtypes}, [_agreement(trees, study.subtypes)])
-    marks = {name: gold.mark(trees[name]) for name in arcs}
-    outcomes = {name: Outcomes.of(marks[name], arcs[name], metric) for name in arcs}
+    compared = {name: gold.compare(trees[name]) for name in arcs}
+    outcomes = {name: Outcomes.of(compared[name], arcs[name], metric) for name in arcs}
     groups = {
         RULES: [name for name in arcs if name in study.rule_based],
         LEARNERS: [name for name in arcs if name not in study.rule_based],
@@ -57,8 +57,8 @@ def correlate(study: Study, combined: Sequence[Tree] | None = None) -> Results:
     else:
         sides = {name: [name] for name in arcs}
     if combined is not None:
-        marks[COMBINED] = gold.mark(combined)
-    tables += breakdown_tables(records, marks, metric, sides)
+        compared[COMBINED] = gold.compare(combined)
+    tables += breakdown_tables(records, compared, metric, sides)
     return Results(facts_of(gold) | {"metric": metric}, tables)
 
 

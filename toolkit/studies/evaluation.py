@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from eval.alignment import Projection
+from eval.comparison import Comparison, Metric
 from eval.confusion import confusion, label_scores
-from eval.marking import Marks, Metric
 from eval.scores import Retrieval, scores_of
 from eval.significance import RESAMPLES, differences, mcnemar
 from eval.violations import Violations, violations
@@ -30,9 +30,9 @@ def label_groups(model: str | None, constraint_file: str | None) -> Sequence[Lab
     if model is None and constraint_file is None:
         return UD_GROUPS
     # Imported here, since plain scoring should not wait for the combiners.
-    from combiners.constraintfile import read_constraints
-    from combiners.constraints import Constraints
-    from toolkit.model import Model
+    from combiners.constraints.definitions import Constraints
+    from combiners.constraints.files import read_constraints
+    from toolkit.ensemble.model import Model
 
     constraints = Constraints() if model is None else Model.load(model).combination.constraints
     if constraint_file is not None:
@@ -41,10 +41,13 @@ def label_groups(model: str | None, constraint_file: str | None) -> Sequence[Lab
 
 
 def evaluation(
-    marks: Marks, projection: Projection, trees: Sequence[Tree], groups: Sequence[LabelGroup]
+    compared: Comparison,
+    projection: Projection,
+    trees: Sequence[Tree],
+    groups: Sequence[LabelGroup],
 ) -> Results:
     """Scores and violations. `trees` are the system's own, before any alignment."""
-    gold, scores = marks.gold, scores_of(marks)
+    gold, scores = compared.gold, scores_of(compared)
     facts = asdict(scores) | {"punctuation": gold.punctuation, "subtypes": gold.subtypes}
     rows = [{"metric": heading, "score": facts[key]} for key, heading in _METRICS.items()]
     columns = text_column("metric"), Column("score", "%")
@@ -82,19 +85,19 @@ def _violations(system: Violations, gold: Violations) -> Table:
     return Table("violations", "Constraint violations", columns, rows)
 
 
-def label_table(marks: Marks) -> Table:
+def label_table(compared: Comparison) -> Table:
     """Precision and recall of each label."""
     counts = map(count_column, ("gold", "system", "correct"))
-    rows = [row._asdict() for row in label_scores(marks)]
+    rows = [row._asdict() for row in label_scores(compared)]
     note = "An arc is correct if it has the gold head and the gold label."
     return Table("labels", "By label", (text_column("label"), *counts, *_RETRIEVAL), rows, note)
 
 
-def confusion_table(marks: Marks) -> Table:
+def confusion_table(compared: Comparison) -> Table:
     """The confusion matrix, the commonest labels first."""
-    counts = confusion(marks)
+    counts = confusion(compared)
     given = {label for _, label in counts}
-    labels = label_scores(marks)
+    labels = label_scores(compared)
     order = [row.label for row in labels]
     across = [label for label in dict.fromkeys([*order, *sorted(given)]) if label in given]
     # The space keeps this key apart from any label.
@@ -108,7 +111,7 @@ def confusion_table(marks: Marks) -> Table:
     return Table("confusion", "Confusion matrix", (corner, *map(count_column, across)), rows, note)
 
 
-def comparison_table(first: Marks, second: Marks, names: tuple[str, str]) -> Table:
+def comparison_table(first: Comparison, second: Comparison, names: tuple[str, str]) -> Table:
     """Whether the first system differs from the second."""
     rows = []
     metrics: tuple[Metric, ...] = ("uas", "las")

@@ -1,11 +1,13 @@
 """Turning the records of a gold file into the key that systems are marked against."""
 
+import logging
 from collections.abc import Sequence
 
-from eval.marking import Gold
-from toolkit.command import log
+from eval.comparison import Gold
 from treebank import NO_HEAD, ArcweaveError
 from treebank.record import Record
+
+log = logging.getLogger("arcweave")
 
 
 def gold_of(records: Sequence[Record], source: str, punctuation: bool, subtypes: bool) -> Gold:

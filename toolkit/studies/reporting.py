@@ -1,6 +1,6 @@
 """The whole of a study, ablation, correlation and sentences, gathered for the report."""
 
-from eval.marking import Gold
+from eval.comparison import Gold
 from toolkit.rendering.browser import browser_data
 from toolkit.rendering.html import Report
 from toolkit.rendering.tables import Results
@@ -12,8 +12,8 @@ from toolkit.studies.study import Study
 
 def report_of(study: Study, shapley: bool = False) -> Report:
     """Without gold trees, the members' trees are set against the combined ones."""
-    records, gold = study.bench.records, study.gold
-    combined, members = study.bench.weave(study.full).trees, own_trees(study.bench.arcs)
+    records, gold = study.cache.records, study.gold
+    combined, members = study.cache.decode(study.full).trees, own_trees(study.cache.arcs)
     results = correlate(study, combined)
     if gold is None:
         reference = Gold.of(combined, subtypes=study.subtypes)

@@ -6,9 +6,9 @@ from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple, get_args
 
-from combiners.constraints import Constraints
-from combiners.recipe import KINDS, Recipe, Repair, Weighing
-from toolkit.studies.bench import Setup
+from combiners.constraints.definitions import Constraints
+from combiners.settings import KINDS, CombinerSettings, Repair, Weighing
+from toolkit.studies.proposals import Setup
 from treebank import UsageError
 
 _MOST_FOR_SUBSETS = 10
@@ -33,7 +33,7 @@ class Variant(NamedTuple):
 
 def member_variants(full: Setup, subsets: bool = False) -> Iterator[Variant]:
     """The full system, each member alone, each left out, and on request the other subsets."""
-    members, recipe = full
+    members, combiner_settings = full
     if subsets and len(members) > _MOST_FOR_SUBSETS:
         raise UsageError(
             f"--shapley tries every subset, and takes {_MOST_FOR_SUBSETS} members at most"
@@ -41,24 +41,24 @@ def member_variants(full: Setup, subsets: bool = False) -> Iterator[Variant]:
     yield Variant("full", "full system", "", full)
     for name in members:
         flags = shlex.join(["--backends", name])
-        yield Variant("alone", f"{name} alone", flags, Setup((name,), recipe))
+        yield Variant("alone", f"{name} alone", flags, Setup((name,), combiner_settings))
     for name in members if len(members) > 1 else ():
-        rest = Setup(tuple(other for other in members if other != name), recipe)
+        rest = Setup(tuple(other for other in members if other != name), combiner_settings)
         yield Variant("without", f"without {name}", shlex.join(["--without", name]), rest)
     for size in range(2, len(members) - 1) if subsets else ():
         for subset in combinations(members, size):
             flags = shlex.join(["--backends", ",".join(subset)])
-            yield Variant("subset", " + ".join(subset), flags, Setup(subset, recipe))
+            yield Variant("subset", " + ".join(subset), flags, Setup(subset, combiner_settings))
 
 
-def recipe_variants(full: Setup, enforced: Constraints, weighed: bool) -> Iterator[Variant]:
+def combiner_variants(full: Setup, enforced: Constraints, weighed: bool) -> Iterator[Variant]:
     """Each constraint in force switched off, the other combiners, and the other weighings.
 
     Unless the members are `weighed`, every weighing is equal votes, and none is tried.
     """
-    members, recipe = full
+    members, combiner_settings = full
 
-    def variant(kind: str, name: str, flags: str, changed: Recipe) -> Variant:
+    def variant(kind: str, name: str, flags: str, changed: CombinerSettings) -> Variant:
         return Variant(kind, name, flags, Setup(members, changed))
 
     present = enforced.unique, enforced.barriers, enforced.projective
@@ -66,15 +66,21 @@ def recipe_variants(full: Setup, enforced: Constraints, weighed: bool) -> Iterat
     kept = {_KIND_NAMES[off]: tuple(kind for kind in kinds if kind != off) for off in kinds}
     for name, rest in (kept | {"constraints": ()} if len(kinds) > 1 else kept).items():
         flags = f"--constraints {','.join(rest) or 'none'}"
-        yield variant("constraints", f"no {name}", flags, replace(recipe, constraints=rest))
+        yield variant(
+            "constraints", f"no {name}", flags, replace(combiner_settings, constraints=rest)
+        )
 
-    if recipe.combiner != "ilp":
-        yield variant("combiner", "ILP", "--combiner ilp", replace(recipe, combiner="ilp"))
+    if combiner_settings.combiner != "ilp":
+        yield variant(
+            "combiner", "ILP", "--combiner ilp", replace(combiner_settings, combiner="ilp")
+        )
     for repair in get_args(Repair):
-        if (other := replace(recipe, combiner="mst", repair=repair)) != recipe:
+        if (
+            other := replace(combiner_settings, combiner="mst", repair=repair)
+        ) != combiner_settings:
             flags = f"--combiner mst --repair {repair}"
             yield variant("combiner", f"MST, {repair} repair", flags, other)
 
     for weighing in get_args(Weighing) if weighed else ():
-        if (other := replace(recipe, weighing=weighing)) != recipe:
+        if (other := replace(combiner_settings, weighing=weighing)) != combiner_settings:
             yield variant("weighing", _WEIGHING_NAMES[weighing], f"--weighing {weighing}", other)

@@ -6,9 +6,9 @@ import numpy as np
 
 from parsers.compression import CompressionParser
 from parsers.compression.engine import Engine
-from parsers.compression.growing import count_bits
 from parsers.compression.induction import induce
 from parsers.compression.reading import parse_grammar
+from parsers.compression.rule_growing import count_bits
 from parsers.compression.selection import f_score
 from tests.parsers.compression.sentences import sentence
 from treebank import Example, Sentence, Training, Tree

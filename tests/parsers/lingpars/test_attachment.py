@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from parsers.lingpars.attachment import attach, ban_roots
-from parsers.lingpars.fallback import complete
-from parsers.lingpars.habits import UNLIMITED
-from parsers.lingpars.matrix import Matrix
+from parsers.lingpars.attachment.best_first import attach, ban_roots
+from parsers.lingpars.attachment.fallback import complete
+from parsers.lingpars.lexicon.tag_statistics import UNLIMITED
+from parsers.lingpars.matrix.initial import Matrix
 from parsers.lingpars.settings import Settings
 from tests.parsers.lingpars.tiny import CHASE, DOGS, THE_DOGS, Tiny
 
@@ -19,9 +19,9 @@ def tiny():
     return Tiny.learn(*[FOUR] * 30)
 
 
-def attached(tiny, rows, habits=None, single_root=True, **settings):
+def attached(tiny, rows, statistics=None, single_root=True, **settings):
     text, arcs = tiny.read(FOUR).text, tiny.candidates(*rows)
-    chosen = attach(text, arcs, habits or tiny.habits, Settings(**settings), single_root)
+    chosen = attach(text, arcs, statistics or tiny.statistics, Settings(**settings), single_root)
     return [rows[at][1:3] if at >= 0 else None for at in chosen[text.words]]
 
 
@@ -47,11 +47,11 @@ def test_crossing_is_a_last_resort_unless_the_tag_is_exempt(tiny):
         first = (1, 2, "det", value), (1, 4, "det", 1 - value)
         return attached(tiny, (*first, (2, 3, "nsubj", 1), ROOT_ARC, (4, 3, "obj", 1)), **how)[0][0]
 
-    exempt = replace(tiny.habits, exempt=np.equal(tiny.lexicon.names["tag"], "DET"))
+    exempt = replace(tiny.statistics, exempt=np.equal(tiny.lexicon.names["tag"], "DET"))
     assert head(0.3) == 2
     assert head(0.3, projective=False) == 4
-    assert head(0.3, habits=exempt) == 4
-    assert head(0.3, habits=exempt, exemptions=False) == 2
+    assert head(0.3, statistics=exempt) == 4
+    assert head(0.3, statistics=exempt, exemptions=False) == 2
     assert head(0.01, reruns=0) == 4
 
 
@@ -76,11 +76,11 @@ def test_the_less_certain_of_two_subjects_is_rerun_until_it_yields(tiny):
 
 
 def test_a_full_head_takes_no_more(tiny):
-    habits = replace(tiny.habits, capacities=np.ones(tiny.lexicon.size("tag"), int))
+    statistics = replace(tiny.statistics, capacities=np.ones(tiny.lexicon.size("tag"), int))
     rows = (1, 2, "det", 0.8), (1, 3, "det", 0.2), (2, 4, "det", 1), (3, 2, "obj", 1)
     rows += ((4, 0, "root", 1),)
-    assert attached(tiny, rows, habits, projective=False)[0][0] == 3
-    assert attached(tiny, rows, habits, projective=False, full_heads=False)[0][0] == 2
+    assert attached(tiny, rows, statistics, projective=False)[0][0] == 3
+    assert attached(tiny, rows, statistics, projective=False, full_heads=False)[0][0] == 2
 
 
 @pytest.mark.parametrize(("value", "root"), [(0.9, 0), (0.89, 0.7)])
@@ -109,19 +109,19 @@ def test_a_sentence_without_a_root_gets_one(tiny):
 def test_uniqueness_and_capacities_are_learned():
     twice = "dogs/NOUN/2/nsubj chase/VERB/0/root cats/NOUN/2/obj mice/NOUN/2/obj"
     tiny = Tiny.learn(*[CHASE] * 99, *[THE_DOGS] * 100, twice)
-    habits = tiny.habits
-    assert tiny.named("function", habits.slots) == {"nsubj", "det", "root"}
-    capacities = dict(zip(tiny.lexicon.names["tag"], habits.capacities.tolist(), strict=True))
+    statistics = tiny.statistics
+    assert tiny.named("function", statistics.slots) == {"nsubj", "det", "root"}
+    capacities = dict(zip(tiny.lexicon.names["tag"], statistics.capacities.tolist(), strict=True))
     assert [capacities[tag] for tag in ("VERB", "NOUN", "DET")] == [3, 1, UNLIMITED]
 
 
 def test_exempt_tags_are_those_whose_own_arcs_are_discontinuous():
     split = "big/ADJ/3/amod bark/VERB/0/root dogs/NOUN/2/nsubj"
     tiny = Tiny.learn(split, split, *[DOGS] * 5)
-    assert tiny.named("tag", tiny.habits.exempt) == {"ADJ"}
+    assert tiny.named("tag", tiny.statistics.exempt) == {"ADJ"}
 
 
 def test_markers_are_learned_without_the_labels_of_universal_dependencies():
     line = "in/P/3/Prep the/D/3/Art park/N/5/Adv the/D/5/Art dogs/N/0/Top"
     tiny = Tiny.learn(*[line] * 20)
-    assert tiny.named("function", tiny.habits.markers) == {"Prep"}
+    assert tiny.named("function", tiny.statistics.markers) == {"Prep"}

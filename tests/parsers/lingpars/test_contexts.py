@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from parsers.lingpars import topology
-from parsers.lingpars.ngrams import Ngrams
+from parsers.lingpars.contexts import topology
+from parsers.lingpars.matrix.ngrams import Ngrams
 from tests.parsers.lingpars.tiny import CHASE, THE_DOGS, Tiny, spelled
 
 LONG = (
@@ -70,7 +70,7 @@ def test_only_a_central_arc_gets_the_second_ngram_table(tiny):
         ("head.stop.tag", "PUNCT:.", "(none)"),
         ("inner.function", "obj", "(none)"),
         ("outer.function", "conj", "(none)"),
-        ("kinship", "mother", "sister"),
+        ("kinship", "head", "sibling"),
         ("rim", "within", "apart"),
         ("likeness", "unlike", "tag"),
         ("agreement", "case?,gender?,number≠,person?", "case?,gender?,number?,person?"),
@@ -84,7 +84,7 @@ def test_the_contexts_of_two_arcs(tiny, part, to_verb, to_noun):
 def test_a_marker_is_guessed_from_functions_before_there_is_a_tree(tiny):
     read = tiny.read(LONG)
     contexts = tiny.contexts(LONG, read.certain())
-    links = contexts.surroundings.with_functions(read.text, tiny.habits, read.certain()).links
+    links = contexts.word_features.with_functions(read.text, tiny.statistics, read.certain()).links
     assert {p - 1: m - 1 for p, m in enumerate(links["marker"]) if m} == {6: 5, 7: 5, 9: 8}
 
 
@@ -93,21 +93,21 @@ def test_the_kernels_agree_with_their_definitions():
     words, heads = np.array([(w, h) for w in range(2, 11) for h in range(1, 11) if h != w]).T.copy()
     items, wanted = random.integers(0, 2, 11), random.integers(0, 2, len(words))
     heights, values = random.random(11), random.random(len(words)).astype(np.float32)
-    mothers = np.array([0, 0, 4, 4, 1, 4, 8, 8, 4, 8, 4])
+    governors = np.array([0, 0, 4, 4, 1, 4, 8, 8, 4, 8, 4])
     narrow = [each.astype(np.int32) for each in (words, heads, wanted)]
     contention = topology.contention(np.array([0, len(words)]), *narrow, values)
     counts = topology.count_between(items, wanted, words, heads)
     highest = topology.highest_between(heights, words, heads)
-    sisters = topology.sisters(mothers, words, heads)
+    siblings = topology.siblings(governors, words, heads)
     lows, highs = np.minimum(words, heads), np.maximum(words, heads)
     for at, (word, head, low, high) in enumerate(zip(words, heads, lows, highs, strict=True)):
         between = range(low + 1, high)
         assert counts[at] == min(3, sum(items[place] == wanted[at] for place in between))
         assert highest[at] == max(between, key=heights.__getitem__, default=0)
-        daughters = sorted(np.flatnonzero(mothers == head), key=lambda place: abs(place - word))
-        inner = [place for place in daughters if place in between]
-        outer = [place for place in daughters if (place - word) * (word - head) > 0]
-        assert sisters[:, at].tolist() == [[*inner, 0][0], [*outer, 0][0]]
+        dependents = sorted(np.flatnonzero(governors == head), key=lambda place: abs(place - word))
+        inner = [place for place in dependents if place in between]
+        outer = [place for place in dependents if (place - word) * (word - head) > 0]
+        assert siblings[:, at].tolist() == [[*inner, 0][0], [*outer, 0][0]]
         kinds = (
             ((lows < low) & (low < highs) & (highs < high))
             | ((low < lows) & (lows < high) & (high < highs)),

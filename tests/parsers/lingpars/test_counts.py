@@ -5,11 +5,11 @@ import pytest
 from scipy.optimize import minimize
 from scipy.special import log_softmax
 
-from parsers.lingpars.candidates import Candidates
-from parsers.lingpars.index import Index, distinct
-from parsers.lingpars.mixing import PENALTY, fit_weights
-from parsers.lingpars.passes import Pass
-from parsers.lingpars.tables import Table
+from parsers.lingpars.contexts.mixing import PENALTY, fit_weights
+from parsers.lingpars.contexts.passes import Pass
+from parsers.lingpars.contexts.tables import Table
+from parsers.lingpars.matrix.candidates import Candidates
+from parsers.lingpars.matrix.index import Index, distinct
 from tests.parsers.lingpars.tiny import CHASE, Tiny
 
 
@@ -46,7 +46,7 @@ def test_candidates_that_a_table_cannot_tell_apart_count_as_one():
 
 
 def test_a_full_table_keeps_its_most_surprising_rows(monkeypatch):
-    monkeypatch.setattr("parsers.lingpars.tables._MOST_ROWS", 2)
+    monkeypatch.setattr("parsers.lingpars.contexts.tables._MOST_ROWS", 2)
     weighed = candidates([1, 2, 3, 4], [0.1, 0.6, 0.3, 0.5])
     table, _ = Table.count(np.arange(4), weighed, np.ones(4, bool), np.array([0, 4]))
     assert table.keys.tolist() == [0, 2]

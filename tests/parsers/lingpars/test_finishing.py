@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from parsers.lingpars.calibration import Calibration
-from parsers.lingpars.candidates import Candidates
-from parsers.lingpars.raising import Raising
-from parsers.lingpars.sequences import Sequences
+from parsers.lingpars.attachment.calibration import Calibration
+from parsers.lingpars.attachment.raising import Raising
+from parsers.lingpars.attachment.sequences import Sequences
+from parsers.lingpars.matrix.candidates import Candidates
 from tests.parsers.lingpars.tiny import DOGS, Tiny
 
 CHAIN = "she/N/2/SUBJ has/V/0/TOP seen/V/2/MV it/N/{}/ACC"
@@ -17,14 +17,18 @@ GIVE = "she/N/2/SUBJ gave/V/0/VFIN him/N/2/{} it/N/2/{}"
 def test_an_object_is_raised_from_the_auxiliary_to_the_main_verb(slips, head):
     tiny = Tiny.learn(*[CHAIN.format(3)] * 30, *[CHAIN.format(2)] * slips)
     read = tiny.read(CHAIN.format(2))
-    Raising.learn(tiny.text, tiny.gold, tiny.habits).apply(read.text, read.gold, tiny.habits)
+    Raising.learn(tiny.text, tiny.gold, tiny.statistics).apply(
+        read.text, read.gold, tiny.statistics
+    )
     assert read.tree(read.gold) == [(2, "SUBJ"), (0, "TOP"), (2, "MV"), (head, "ACC")]
 
 
 def test_raising_makes_no_second_object():
     tiny = Tiny.learn(*[CHAIN.format(3)] * 30)
     read = tiny.read(CHAIN.format(2) + " all/N/3/ACC")
-    Raising.learn(tiny.text, tiny.gold, tiny.habits).apply(read.text, read.gold, tiny.habits)
+    Raising.learn(tiny.text, tiny.gold, tiny.statistics).apply(
+        read.text, read.gold, tiny.statistics
+    )
     assert read.tree(read.gold)[3] == (2, "ACC")
 
 

@@ -3,8 +3,8 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from parsers.lingpars.barriers import Barriers
-from parsers.lingpars.matrix import DISTANCES, WINDOW, Matrix, distances
+from parsers.lingpars.matrix.barriers import Barriers
+from parsers.lingpars.matrix.initial import DISTANCES, WINDOW, Matrix, distances
 from tests.parsers.lingpars.tiny import CHASE, DOGS, THE_DOGS, Tiny
 
 

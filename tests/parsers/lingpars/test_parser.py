@@ -6,9 +6,9 @@ import pytest
 
 from eval import score
 from parsers.lingpars import LingPars
+from parsers.lingpars.contexts.templates import templates
+from parsers.lingpars.inspection.tables import listings
 from parsers.lingpars.settings import AFTER_TRAINING, Settings
-from parsers.lingpars.sheets import sheets
-from parsers.lingpars.templates import templates
 from tests.parsers.lingpars.tiny import DOGS, example
 from treebank import (
     NO_HEAD,
@@ -122,7 +122,9 @@ def test_odd_treebanks(lines, dev, tmp_path):
     fit(list(map(example, lines))).save(tmp_path)
     parser = LingPars.load(tmp_path, {})
     assert all("_" not in arcs.tree().deprels for arcs in parse(parser, dev[:5]))
-    assert all(isinstance(list(sheet.rows()), list) for sheet in sheets(parser.model).values())
+    assert all(
+        isinstance(list(listing.rows()), list) for listing in listings(parser.model).values()
+    )
 
 
 def test_several_roots_are_kept_where_they_are_the_convention():

@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import pytest
 
-from parsers.lingpars.lexicon import Lexicon
+from parsers.lingpars.lexicon.numbering import Lexicon
+from parsers.lingpars.lexicon.tags import describe, learn_structure_words
 from parsers.lingpars.settings import Settings
-from parsers.lingpars.tags import describe, learn_structure_words
 from tests.parsers.lingpars.tiny import DOGS, Tiny, example
 from treebank import Example
 
@@ -66,7 +66,7 @@ def test_a_cue_is_the_lemma_of_a_frequent_word_and_the_tag_of_any_other():
     assert [tiny.lexicon.names["cue"][cue] for cue in cues] == ["dogs/NOUN", "VERB"]
 
 
-def test_unknown_tags_and_missing_lemmas_get_stand_ins():
+def test_unknown_tags_and_missing_lemmas_get_substitutes():
     sentence, tree = example("dogs/NOUN/2/nsubj were/VERB/0/root/Mood=Ind|VerbForm=Fin ./X/2/punct")
     lemmatised = Example(replace(sentence, lemmas=("dog", "be", ".")), tree)
     tiny = Tiny(Lexicon.learn([lemmatised] * 3, Settings()), None, None)

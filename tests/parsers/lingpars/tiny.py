@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parsers.lingpars.candidates import Candidates
-from parsers.lingpars.contexts import Contexts
-from parsers.lingpars.habits import Habits
-from parsers.lingpars.inventory import Inventory
-from parsers.lingpars.lexicon import Lexicon, Text, Trees
-from parsers.lingpars.ngrams import Ngrams
+from parsers.lingpars.contexts.inventory import Inventory
+from parsers.lingpars.contexts.keys import Contexts
+from parsers.lingpars.contexts.word_features import WordFeatures
+from parsers.lingpars.lexicon.numbering import Lexicon, Text, Trees
+from parsers.lingpars.lexicon.tag_statistics import TagStatistics
+from parsers.lingpars.matrix.candidates import Candidates
+from parsers.lingpars.matrix.ngrams import Ngrams
 from parsers.lingpars.settings import Settings
-from parsers.lingpars.surroundings import Surroundings
 from treebank import Example, Sentence, Tree
 
 DOGS = "dogs/NOUN/2/nsubj bark/VERB/0/root"
@@ -52,8 +52,8 @@ class Tiny(NamedTuple):
         return {name for name, flag in zip(self.lexicon.names[field], flags, strict=True) if flag}
 
     @property
-    def habits(self):
-        return Habits.learn(*self)
+    def statistics(self):
+        return TagStatistics.learn(*self)
 
     def candidates(self, *rows):
         """From (word, head, deprel, value) in the first sentence; a head of None is left open."""
@@ -83,16 +83,18 @@ class Tiny(NamedTuple):
 
     def contexts(self, line, candidates):
         """The contexts of `candidates` in `line`, whose own tree stands for the first pass's."""
-        habits, (_, text, _) = self.habits, (read := self.read(line))
+        statistics, (_, text, _) = self.statistics, (read := self.read(line))
         ngrams = (
             Ngrams.learn(symbols, self.gold.heads)
             for symbols in (self.text.columns["tag"], self.gold.functions)
         )
-        around = Surroundings.of_text(text, habits).with_functions(text, habits, read.certain())
+        features = WordFeatures.of_text(text, statistics).with_functions(
+            text, statistics, read.certain()
+        )
         chosen = text.spread(np.arange(len(text.words)), -1)
         punctuation = self.lexicon.is_punctuation(text)
-        around = around.with_tree(text, habits, punctuation, read.certain(), chosen)
-        return Contexts(Inventory(self.lexicon, habits, *ngrams), text, around, candidates)
+        features = features.with_tree(text, statistics, punctuation, read.certain(), chosen)
+        return Contexts(Inventory(self.lexicon, statistics, *ngrams), text, features, candidates)
 
 
 def spelled(contexts, template):

@@ -4,8 +4,8 @@ from typing import NamedTuple
 import conllu
 import pytest
 
-from toolkit.command import main
-from toolkit.pipeline import inputs
+from toolkit.cli.command import main
+from toolkit.inputs import reader as inputs
 from treebank.batching import batches
 
 QUICK = ["--set", "graph.epochs=2", "--set", "transition.epochs=2", "--grammar", "english"]

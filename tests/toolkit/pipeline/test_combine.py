@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from tests.conftest import ROOT
-from toolkit.model import Model
+from toolkit.ensemble.model import Model
 from treebank import NO_HEAD
 from treebank.labels import UD_GROUPS
 from treebank.reading import read_records, read_treebank
@@ -86,7 +86,7 @@ def test_cycles_and_extra_roots_in_files_still_give_a_tree(run, write, tmp_path)
 
 
 def test_merging_imports_no_torch(write):
-    code = "import sys, toolkit.command as c; c.main('combine', sys.argv[1:]); "
+    code = "import sys, toolkit.cli.command as c; c.main('combine', sys.argv[1:]); "
     code += "print('torch' in sys.modules)"
     files = systems(write("a", RIGHT), write("b", DOUBLED))
     done = subprocess.run(

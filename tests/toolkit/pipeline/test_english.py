@@ -1,6 +1,6 @@
 """The bundled model, as a new user meets it."""
 
-from toolkit.model import BUNDLED
+from toolkit.ensemble.model import BUNDLED
 
 
 def test_plain_text_is_parsed_with_no_flags(run, tmp_path):

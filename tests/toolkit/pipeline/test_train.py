@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 from tests.toolkit.pipeline.conftest import QUICK
-from toolkit.model import Model
+from toolkit.ensemble.model import Model
 from treebank.reading import read_records
 
 PLUGIN = """
@@ -60,7 +60,9 @@ def test_seeds_of_one_backend_are_different_members(train, tmp_path):
     ],
 )
 def test_a_bad_setting_is_refused_before_any_training(train, monkeypatch, setting, message):
-    monkeypatch.setattr("toolkit.training._fit", lambda task: pytest.fail(f"trained {task.name}"))
+    monkeypatch.setattr(
+        "toolkit.ensemble.fitting._fit", lambda task: pytest.fail(f"trained {task.name}")
+    )
     result = train("--set", setting)
     assert result.status == 2
     assert message in result.err

@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from toolkit.command import main
+from toolkit.cli.command import main
 from treebank import NO_HEAD, Tree
 from treebank.reading import read_treebank
 from treebank.writing import format_record

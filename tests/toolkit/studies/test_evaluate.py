@@ -12,7 +12,7 @@ def trees(path):
     return [record.tree for record in read_records(path)]
 
 
-@pytest.mark.parametrize(
+@pytest.compare.parametrize(
     ("flags", "conventions"),
     [([], {}), (["--no-punct"], {"punctuation": False}), (["--subtypes"], {"subtypes": True})],
 )
@@ -69,7 +69,7 @@ def test_bad_input_gets_one_line(run, demo, spoil, tmp_path):
 def test_scoring_loads_no_heavy_library(demo):
     gold = str(demo / "dev.conllu")
     code = (
-        f"import sys, toolkit.command; toolkit.command.main('evaluate', [{gold!r}] * 2);"
+        f"import sys, toolkit.cli.command; toolkit.cli.command.main('evaluate', [{gold!r}] * 2);"
         "sys.exit(sorted({'torch', 'numba', 'scipy', 'matplotlib'} & {*sys.modules}) or 0)"
     )
     done = subprocess.run([sys.executable, "-c", code], cwd=demo.parent, capture_output=True)

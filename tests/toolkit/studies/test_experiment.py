@@ -6,10 +6,10 @@ from statistics import fmean, stdev
 
 import pytest
 
-from toolkit.studies import experiments
-from toolkit.studies.design import read_design
-from toolkit.studies.runs import perform
-from toolkit.studies.schedule import schedule
+from toolkit.experiments import summary as experiments
+from toolkit.experiments.design import read_design
+from toolkit.experiments.runs import perform
+from toolkit.experiments.schedule import schedule
 
 OUTSIDE = """
 backends = []
@@ -140,7 +140,7 @@ def test_a_run_needs_none_of_the_users_files(design, tmp_path):
     assert 5 < outcome.record["tests"]["test"][0]["las"] < 70
 
 
-@pytest.mark.parametrize(
+@pytest.compare.parametrize(
     ("text", "message"),
     [
         ("", "e.toml: there is no [treebanks.NAME]"),

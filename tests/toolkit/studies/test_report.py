@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from toolkit.command import main
+from toolkit.cli.command import main
 
 HOSTILE = ["</script><script>window.hacked=1</script>", "=SUM(A1)", "50%_&", "<!--", "$data"]
 ARABIC = ["UN", "قرأت", "الطالبة", "الكتاب"]

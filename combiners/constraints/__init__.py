@@ -1,0 +1,1 @@
+"""Uniqueness, barriers and projectivity: their definitions, induction and files."""

@@ -1,0 +1,105 @@
+"""The integer linear program: heads and labels chosen jointly, solved by HiGHS through PuLP."""
+
+import time
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+import pulp
+
+from combiners.decoding.problem import Choice, Problem
+
+_TOLERANCE = 1e-9
+
+
+class Program:
+    """One binary variable an arc. Cuts for cycles and for costly pairs are added as they appear."""
+
+    def __init__(self, problem: Problem, seconds: float, floor: float = -np.inf) -> None:
+        """`floor` is the value of a known tree; arcs that cannot reach it are left out."""
+        self.problem = problem
+        self.deadline = time.monotonic() + seconds
+        self.arcs = _viable(problem, floor)
+        self.model = pulp.LpProblem("tree", pulp.LpMaximize)
+        self.chosen = {
+            arc: self.model.add_variable(f"arc{arc}", cat=pulp.LpBinary)
+            for arc in self.arcs.tolist()
+        }
+        self.penalised: set[tuple[int, int]] = set()
+        scores = problem.scores.tolist()
+        self.model += pulp.LpAffineExpression((x, scores[arc]) for arc, x in self.chosen.items())
+        for arcs in self._by_word(self.arcs):
+            self.model += self._count(arcs) == 1
+        roots = self._count(self.arcs[problem.heads[self.arcs] == 0])
+        self.model += roots == 1 if problem.single_root else roots >= 1
+
+    def exclude(self, choice: Choice) -> None:
+        """Rule out one tree, so that the next best can be found."""
+        self.model += self._count(choice) <= len(choice) - 1
+
+    def solve(self) -> Choice | None:
+        """The best tree, or None if there is none. Raises `TimeoutError` past the deadline."""
+        while (seconds := self.deadline - time.monotonic()) > 0:
+            exact = {"gapRel": 0, "gapAbs": _TOLERANCE}
+            self.model.solve(pulp.HiGHS(msg=False, threads=1, timeLimit=seconds, **exact))
+            # PuLP's `status` says "optimal" after a time-out too; `sol_status` tells them apart.
+            if self.model.sol_status == pulp.LpSolutionInfeasible:
+                return None
+            if self.model.sol_status != pulp.LpSolutionOptimal:
+                break
+            choice = np.array([a for a, x in self.chosen.items() if x.varValue > 0.5], np.int32)
+            if not self._cut_cycles(choice) + self._penalise_pairs(choice):
+                return choice
+        raise TimeoutError
+
+    def _cut_cycles(self, choice: Choice) -> int:
+        """Ask that some word of each cycle have its head outside it."""
+        dependents, heads = self.problem.dependents[self.arcs], self.problem.heads[self.arcs]
+        cycles = list(_cycles(self.problem.heads[choice].tolist()))
+        for cycle in cycles:
+            entering = np.isin(dependents, cycle) & ~np.isin(heads, cycle)
+            self.model += self._count(self.arcs[entering]) >= 1
+        return len(cycles)
+
+    def _penalise_pairs(self, choice: Choice) -> int:
+        """Forbid or charge for the costly pairs in `choice` that the program does not know yet."""
+        costs = np.triu(self.problem.clashes(choice, choice))
+        pairs = [(int(choice[a]), int(choice[b]), costs[a, b]) for a, b in np.argwhere(costs)]
+        fresh = [pair for pair in pairs if pair[:2] not in self.penalised]
+        for one, other, cost in fresh:
+            self.penalised.add((one, other))
+            if cost < np.inf:
+                both = self.model.add_variable(f"pair{one}_{other}", lowBound=0)
+                self.model += both >= self._count((one, other)) - 1
+                self.model.objective.addterm(both, -float(cost))
+                continue
+            for arc in (one, other):
+                rivals = self.problem.clashes(np.array([arc], np.int32), self.arcs)[0] == np.inf
+                for arcs in self._by_word(self.arcs[rivals]):
+                    self.model += self._count([arc, *arcs]) <= 1
+        return len(fresh)
+
+    def _count(self, arcs: Iterable[int]) -> pulp.LpAffineExpression:
+        return pulp.LpAffineExpression((self.chosen[arc], 1) for arc in arcs)
+
+    def _by_word(self, arcs: Choice) -> list[Choice]:
+        return np.split(arcs, np.flatnonzero(np.diff(self.problem.dependents[arcs])) + 1)
+
+
+def _viable(problem: Problem, floor: float) -> Choice:
+    """The arcs that could reach `floor` if every other word had its best arc."""
+    scores = problem.scores
+    tops = np.maximum.reduceat(scores, np.flatnonzero(np.diff(problem.dependents, prepend=0)))
+    ceiling = tops.sum() - tops[problem.dependents - 1] + scores
+    return np.flatnonzero((scores > -np.inf) & (ceiling >= floor - _TOLERANCE)).astype(np.int32)
+
+
+def _cycles(heads: Sequence[int]) -> Iterator[list[int]]:
+    seen = {0}
+    for word in range(1, len(heads) + 1):
+        path = []
+        while word not in seen:
+            seen.add(word)
+            path.append(word)
+            word = heads[word - 1]
+        if word in path:
+            yield path[path.index(word) :]

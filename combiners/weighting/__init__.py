@@ -1,0 +1,1 @@
+"""Turning the pool of the members' candidates into one probability a candidate."""

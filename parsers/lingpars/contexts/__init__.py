@@ -1,0 +1,1 @@
+"""The passes that reweigh every candidate by counts of its contexts."""

@@ -1,0 +1,1 @@
+"""The candidate functions and heads, their first values, and the barriers that prune them."""

@@ -1,0 +1,174 @@
+"""The flags that the parsing commands share, and the objects that they stand for."""
+
+import argparse
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from combiners.settings import CombinerSettings
+    from toolkit.ensemble.ensemble import Ensemble
+    from toolkit.inputs.reader import InputReader
+
+
+def names(text: str) -> list[str]:
+    """A comma-separated list."""
+    found = [name.strip() for name in text.split(",") if name.strip()]
+    if not found:
+        raise argparse.ArgumentTypeError("expected one or more names, separated by commas")
+    return found
+
+
+def positive(text: str) -> int:
+    """A whole number from 1 up."""
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"expected a whole number from 1 up, not '{text}'")
+    return int(text)
+
+
+def _setting(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals or "." not in key:
+        raise argparse.ArgumentTypeError(f"expected NAME.KEY=VALUE, not '{text}'")
+    return key, value
+
+
+def add_sources(group: "argparse._ActionsContainer") -> None:
+    """The flags that mean the same in training and in parsing."""
+    add = group.add_argument
+    add(
+        "--system",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="an outside parser's output, as CoNLL-U or an arc file; may be repeated",
+    )
+    add("--grammar", metavar="NAME|PATH", help="english, romance, universal, or a grammar file")
+    add(
+        "--set",
+        action="append",
+        default=[],
+        type=_setting,
+        metavar="NAME.KEY=VALUE",
+        help="change a backend's setting, as in transition.beam=1; may be repeated",
+    )
+    add("--constraint-file", metavar="TOML", help="override the learned constraints")
+
+
+def add_members(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that `ensemble_of` reads."""
+    group = parser.add_argument_group("members")
+    add = group.add_argument
+    add(
+        "--model", metavar="DIR", help="a trained model (default: the English one, unless --system)"
+    )
+    add("--backends", type=names, metavar="A,B", help="use only these; one name gives its own tree")
+    add("--without", type=names, default=[], metavar="A,B", help="leave these members out")
+    add_sources(group)
+
+
+def ensemble_of(args: argparse.Namespace) -> "Ensemble":
+    from toolkit.ensemble.ensemble import Ensemble
+
+    return Ensemble.assemble(
+        args.model,
+        backends=args.backends,
+        without=args.without,
+        systems=args.system,
+        grammar=args.grammar,
+        settings=dict(args.set),
+        constraint_file=args.constraint_file,
+    )
+
+
+def add_combiner(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that `combiner_settings_of` reads."""
+    add = parser.add_argument_group("combining").add_argument
+    add("--combiner", choices=["ilp", "mst"], default="ilp", help="(default: ilp)")
+    add(
+        "--weighing",
+        choices=["fitted", "equal", "accuracy", "tag", "label"],
+        default="fitted",
+        help="how much each member's vote counts (default: fitted)",
+    )
+    add(
+        "--constraints",
+        type=names,
+        metavar="A,B",
+        help="any of unique, barrier and projective, or none (default: unique,barrier)",
+    )
+    add(
+        "--repair",
+        choices=["probabilistic", "naive"],
+        default="probabilistic",
+        help="how the MST combiner reaches uniqueness (default: probabilistic)",
+    )
+    add(
+        "--time-limit",
+        type=float,
+        default=10.0,
+        metavar="SECONDS",
+        help="for the ILP solver, on one sentence (default: 10)",
+    )
+
+
+def combiner_settings_of(args: argparse.Namespace) -> "CombinerSettings":
+    from combiners.settings import CombinerSettings
+
+    kinds = () if args.constraints == ["none"] else args.constraints and tuple(args.constraints)
+    return CombinerSettings(args.combiner, args.weighing, kinds, args.repair, args.time_limit)
+
+
+def add_limits(group: "argparse._ActionsContainer") -> None:
+    """The flags for reading that training has too."""
+    add = group.add_argument
+    add("--encoding", help="of the files (default: UTF-8, or as they are marked)")
+    add(
+        "--max-words",
+        type=positive,
+        default=2000,
+        metavar="N",
+        help="refuse longer sentences (default: 2000)",
+    )
+
+
+def add_input(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that `reader_of` reads."""
+    group = parser.add_argument_group("input")
+    add = group.add_argument
+    add(
+        "--input-format",
+        choices=["conllu", "text", "treetagger", "freeling"],
+        default="conllu",
+        help="of INPUT (default: conllu, which covers CoNLL-X and CoNLL-U Plus)",
+    )
+    add(
+        "--text",
+        dest="input_format",
+        action="store_const",
+        const="text",
+        help="INPUT is plain text",
+    )
+    add("--tagger", metavar="FILE", help="a UDPipe model for plain or untagged text")
+    add_limits(group)
+
+
+def reader_of(
+    args: argparse.Namespace, ensemble: "Ensemble", skip_long: bool = False
+) -> "InputReader":
+    return ensemble.reader(
+        args.tagger,
+        format=args.input_format,
+        encoding=args.encoding,
+        max_words=args.max_words,
+        skip_long=skip_long,
+    )
+
+
+def input_of(args: argparse.Namespace, given: str | None) -> str | None:
+    """The file to parse, or None for the text in the outside parsers' files."""
+    from treebank import UsageError
+
+    if given is None and not args.system:
+        raise UsageError("name an INPUT file, or - for standard input")
+    if [given, *args.system].count("-") > 1:
+        raise UsageError("only one of the files can be standard input")
+    return given

@@ -1,0 +1,140 @@
+"""A model on disk: a versioned folder with a manifest, the combination and a folder a backend."""
+
+import json
+import shutil
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Self
+
+from combiners.combination import Combination
+from toolkit import __version__
+from toolkit.ensemble.backends import Member, Options, unknown_backend
+from toolkit.inputs.coverage import Coverage
+from treebank import ArcweaveError, Backend, Sentence
+from treebank.atomic import whole_folder
+from treebank.storage import damaged, read_json, write_json
+
+FORMAT = 1
+BUNDLED = Path(__file__).parents[1] / "english"
+TAGGER = "tagger.udpipe"
+_MANIFEST = "model.json"
+_COMBINATION = "combination.json"
+_TELLING_LENGTH = 5
+
+
+@dataclass(frozen=True)
+class Model:
+    """`systems` names the outside parsers that have weights, in the order of their files.
+
+    `fitted_on` holds fingerprints of the sentences that the weights were fitted on.
+    """
+
+    folder: Path
+    backends: Sequence[str]
+    systems: Sequence[str]
+    combination: Combination
+    coverage: Coverage
+    fitted_on: frozenset[int]
+    checksums: Mapping[str, int] = field(default_factory=dict)
+
+    @classmethod
+    def load(cls, folder: str | Path | None) -> Self:
+        """Open a model, or with None the English one. Backends are loaded only when asked for."""
+        folder = BUNDLED if folder is None else Path(folder)
+        if not (folder / _MANIFEST).is_file():
+            cause = f"it has no {_MANIFEST}" if folder.exists() else "there is no such folder"
+            raise ArcweaveError(f"{folder}: not a model: {cause}")
+        manifest = read_json(folder / _MANIFEST, FORMAT)
+        try:
+            for name, checksum in manifest["checksums"].items():
+                if not (folder / name).is_file() or _checksum(folder / name) != checksum:
+                    raise damaged(folder / name)
+            return cls(
+                folder,
+                tuple(manifest["backends"]),
+                tuple(manifest["systems"]),
+                Combination.from_json(read_json(folder / _COMBINATION, FORMAT)),
+                Coverage(**manifest["coverage"]),
+                frozenset(manifest["fitted_on"]),
+                manifest["checksums"],
+            )
+        except (KeyError, TypeError, AttributeError, ValueError) as error:
+            raise damaged(folder / _MANIFEST) from error
+
+    def save(self) -> None:
+        """Complete the folder, which already holds the backends and any tagger."""
+        write_json(self.folder / _COMBINATION, FORMAT, self.combination.to_json())
+        files = sorted(path for path in self.folder.rglob("*") if path.is_file())
+        manifest = {
+            "arcweave": __version__,
+            "backends": self.backends,
+            "systems": self.systems,
+            "checksums": {f.relative_to(self.folder).as_posix(): _checksum(f) for f in files},
+            "coverage": vars(self.coverage),
+            "fitted_on": sorted(self.fitted_on),
+        }
+        write_json(self.folder / _MANIFEST, FORMAT, manifest)
+
+    @property
+    def tagger(self) -> Path | None:
+        """The model's UDPipe tokeniser and tagger, if it has one."""
+        return self.folder / TAGGER if TAGGER in self.checksums else None
+
+    def member(self, name: str, options: Options | None = None) -> Member:
+        if name not in self.backends:
+            raise unknown_backend(name, self.backends)
+        return Member(name, options or {}, self.folder / name)
+
+    def backend(self, name: str, options: Options | None = None) -> Backend:
+        """Load one trained backend."""
+        return self.member(name, options).load()
+
+    def fitted_share(self, sentences: Sequence[Sentence]) -> float:
+        """The share of these sentences, short ones aside, that the weights were fitted on."""
+        marks = fingerprints(sentences)
+        return len(marks & self.fitted_on) / max(1, len(marks))
+
+
+def fingerprints(sentences: Sequence[Sentence]) -> frozenset[int]:
+    """Checksums of the sentences that are long enough not to recur by chance."""
+    telling = (sentence for sentence in sentences if len(sentence) >= _TELLING_LENGTH)
+    return frozenset(zlib.crc32("\t".join(sentence.forms).encode()) for sentence in telling)
+
+
+@contextmanager
+def new_model_folder(path: Path) -> Iterator[Path]:
+    """An empty folder that will replace the model at `path`, keeping the user's own files there."""
+    _own_entries(path)
+    with whole_folder(path) as draft:
+        yield draft
+        own = _own_entries(path)
+        for entry in path.iterdir() if path.exists() else ():
+            if entry.name in own:
+                continue
+            if (draft / entry.name).exists():
+                raise ArcweaveError(f"{entry}: not part of the earlier model, and in the way")
+            if entry.is_dir() and not entry.is_symlink():
+                shutil.copytree(entry, draft / entry.name, symlinks=True)
+            else:
+                shutil.copy2(entry, draft / entry.name, follow_symlinks=False)
+
+
+def _own_entries(path: Path) -> set[str]:
+    """The names that belong to the model at `path`. Refuses anything else but an empty place."""
+    if not path.exists() or (path.is_dir() and not any(path.iterdir())):
+        return set()
+    try:
+        manifest = json.loads((path / _MANIFEST).read_bytes())
+        if manifest["arcweave"]:
+            files = (name.partition("/")[0] for name in manifest["checksums"])
+            return {_MANIFEST, *manifest["backends"], *files}
+    except (OSError, ValueError, KeyError, TypeError):
+        pass
+    raise ArcweaveError(f"{path}: exists and is not a model; choose another place for --model")
+
+
+def _checksum(path: Path) -> int:
+    return zlib.crc32(path.read_bytes())

@@ -1,0 +1,1 @@
+"""Experiment files, their schedules of runs, and the tables that sum the runs up."""

@@ -1,0 +1,138 @@
+"""From a treebank's design to its runs: one for each size, seed and fold."""
+
+import hashlib
+import json
+import logging
+import random
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from combiners.constraints.definitions import Constraints
+from combiners.constraints.files import read_constraints
+from toolkit import __version__
+from toolkit.ensemble.fitting import TrainingSettings, outside_arcs, read_trees
+from toolkit.ensemble.model import fingerprints
+from toolkit.experiments.design import CROSS_VALIDATION, DEV, Design, Scoring
+from toolkit.experiments.runs import Run
+from toolkit.inputs.reader import Batch, InputReader
+from toolkit.studies.gold import gold_of
+from treebank import ArcweaveError, Training
+from treebank.record import Record
+from treebank.textfiles import read_text
+
+log = logging.getLogger("arcweave")
+
+_LEARNED_GRAMMARS = ("best", "induced")
+
+
+class Scheduled(NamedTuple):
+    """A run, and all that decides its result."""
+
+    run: Run
+    identity: Mapping[str, Any]
+
+    @property
+    def key(self) -> str:
+        """A name that changes whenever the result could."""
+        digest = hashlib.sha256(json.dumps(self.identity, sort_keys=True).encode())
+        return f"{self.run.name}-{digest.hexdigest()[:10]}"
+
+
+def schedule(design: Design, scoring: Scoring) -> Iterator[Scheduled]:
+    """The runs, smallest first. The first at the largest size is the one that is reported."""
+    train, dev = (read_trees(p, design.encoding) if p else [] for p in (design.train, design.dev))
+    if design.folds > len(train):
+        raise ArcweaveError(f"{design.train}: {len(train)} sentences make no {design.folds} folds")
+    outside = outside_arcs(dev, _systems(design, DEV), design.encoding)
+    tests = {name: _test_set(design, name, scoring, [*train, *dev]) for name in design.tests}
+    texts = _texts(design)
+    shared = {
+        "arcweave": __version__,
+        "backends": design.backends,
+        "grammar": None if "grammar" in texts else design.grammar,
+        "settings": design.settings,
+        "folds": design.folds,
+        "encoding": design.encoding,
+        **scoring._asdict(),
+        "sha256": {role: _sha256(path.read_bytes()) for role, path in _files(design)}
+        | {role: _sha256(text.encode()) for role, text in texts.items()},
+    }
+    splits = list(_folds(train, design.folds)) if design.folds else [(None, train, [])]
+    available = min(len(rest) for _, rest, _ in splits)
+    sizes = sorted({available if isinstance(s, str) else min(s, available) for s in design.sizes})
+    if any(isinstance(size, int) and size > available for size in design.sizes):
+        log.warning("warning: %s has just %d sentences to train on", design.name, available)
+    for size, seed, (fold, rest, held) in product(sizes, design.seeds, splits):
+        yield Scheduled(
+            Run(
+                f"{design.name}-size{size}-seed{seed}" + (f"-fold{fold}" if fold else ""),
+                TrainingSettings(design.backends, design.grammar, design.settings, Training(seed)),
+                texts,
+                rest if size == available else sample(rest, size, seed),
+                dev,
+                outside,
+                ({CROSS_VALIDATION: list(InputReader().batches(held))} if held else {}) | tests,
+                scoring,
+                reported=(size, seed, fold) == (sizes[-1], design.seeds[0], splits[0][0]),
+            ),
+            {"treebank": design.name, "size": size, "seed": seed, "fold": fold, **shared},
+        )
+
+
+def sample(records: Sequence[Record], size: int, seed: int) -> list[Record]:
+    """Random sentences in their own order. With one seed, a larger sample holds every smaller."""
+    chance = random.Random(seed)
+    order = sorted(range(len(records)), key=lambda _: chance.random())
+    return [records[at] for at in sorted(order[:size])]
+
+
+def _folds(
+    train: list[Record], folds: int
+) -> Iterator[tuple[int | None, list[Record], list[Record]]]:
+    """Each fold's number, the rest, and the fold. Unbroken stretches keep documents together."""
+    for fold in range(folds):
+        start, end = (len(train) * edge // folds for edge in (fold, fold + 1))
+        yield fold + 1, train[:start] + train[end:], train[start:end]
+
+
+def _systems(design: Design, part: str) -> dict[str, Path]:
+    return {name: files[part] for name, files in design.systems.items()}
+
+
+def _test_set(design: Design, name: str, scoring: Scoring, seen: Iterable[Record]) -> list[Batch]:
+    path = design.tests[name]
+    records = read_trees(path, design.encoding)
+    gold_of(records, str(path), scoring.punctuation, scoring.subtypes)
+    fresh, known = (fingerprints([record.sentence for record in part]) for part in (records, seen))
+    if 4 * len(fresh & known) > len(fresh):
+        log.warning("warning: %s: %d sentences are in train or dev too", path, len(fresh & known))
+    reader = InputReader(_systems(design, name), encoding=design.encoding, max_words=sys.maxsize)
+    return list(reader.batches(records))
+
+
+def _texts(design: Design) -> dict[str, str]:
+    texts = {}
+    if design.grammar is not None and design.grammar not in _LEARNED_GRAMMARS:
+        from parsers.compression.reading import WRITTEN, read_grammar
+
+        if design.grammar not in WRITTEN:
+            texts["grammar"] = read_grammar(design.grammar).text
+    if design.constraint_file is not None:
+        # Checked here, where an error can name the user's own file.
+        read_constraints(design.constraint_file, Constraints())
+        texts["constraint_file"] = read_text(design.constraint_file)
+    return texts
+
+
+def _files(design: Design) -> Iterator[tuple[str, Path]]:
+    yield from ((role, p) for role, p in (("train", design.train), (DEV, design.dev)) if p)
+    yield from ((f"tests.{name}", path) for name, path in design.tests.items())
+    for system, files in design.systems.items():
+        yield from ((f"systems.{system}.{part}", path) for part, path in files.items())
+
+
+def _sha256(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()

@@ -1,0 +1,1 @@
+"""Reading the text to parse, and outside parsers' files in step with it."""

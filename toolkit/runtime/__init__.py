@@ -1,0 +1,1 @@
+"""Setting up a process: where packages are found, threads, and garbage collection."""

@@ -1,0 +1,90 @@
+"""One sentence explained: who proposed what, and which constraint changed what."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from combiners.constraints.definitions import HARD, Violation
+from combiners.settings import CombinerSettings
+from toolkit.ensemble.ensemble import Ensemble
+from toolkit.inputs.reader import Batch
+from toolkit.rendering.tables import Column, Results, Row, Table, count_column, text_column
+from treebank import Arc, Tree, UsageError
+
+
+def find_sentence(batches: Iterable[Batch], wanted: str) -> tuple[Batch, int]:
+    """The batch and place of the sentence with that `sent_id`, or else with that number."""
+    numbered, number = None, 0
+    for batch in batches:
+        for at, record in enumerate(batch.records):
+            number += 1
+            if record.comment("sent_id") == wanted:
+                return batch, at
+            if str(number) == wanted:
+                numbered = batch, at
+    if numbered is None:
+        raise UsageError(f"there is no sentence '{wanted}' among the input's {number}")
+    return numbered
+
+
+def explain(
+    ensemble: Ensemble, combiner_settings: CombinerSettings, batch: Batch, at: int, shown: int
+) -> Results:
+    """Explain sentence `at` of a batch, with up to `shown` candidates a word."""
+    record, combination = batch.records[at], ensemble.combination
+    sentences = [record.sentence]
+    proposals = {name: arcs[at : at + 1] for name, arcs in ensemble.propose(batch).items()}
+    [decision] = combination.decode(sentences, proposals, combiner_settings)
+    constraints = combination.enforced(combiner_settings, len(proposals))
+    free = decision
+    if constraints != constraints.only(()):
+        [free] = combination.decode(
+            sentences, proposals, replace(combiner_settings, constraints=())
+        )
+    [pooled] = combination.candidates(sentences, proposals, combiner_settings, [decision])
+    offers = {name: arcs[0].to_lists() for name, arcs in proposals.items()}
+
+    rows: list[Row] = []
+    for word, (form, arcs) in enumerate(zip(record.sentence.forms, pooled.to_lists(), strict=True)):
+        firsts = {own[word][0][:2] for own in offers.values() if own[word]}
+        for rank, arc in enumerate(arcs):
+            if rank < shown or arc[:2] in firsts:
+                said = {name: _offer(own[word], arc) for name, own in offers.items()}
+                rows.append(
+                    {"word": word + 1, "form": form, "head": arc.head, "deprel": arc.deprel}
+                    | {"chosen": "" if rank else "yes", "probability": arc.probability}
+                    | {f"member:{name}": text for name, text in said.items()}
+                )
+    columns = [count_column("word"), text_column("form"), count_column("head")]
+    columns += [text_column("deprel"), text_column("chosen"), Column("probability", "combined")]
+    columns += [text_column(f"member:{name}", name) for name in offers]
+    note = "* is a member's own choice; a rule's name follows its probability."
+    candidates = Table("candidates", f"Candidates in {record.name}", columns, rows, note)
+    breaches = constraints.violations(record.sentence, free.tree)
+    changes = _changes(record.sentence.forms, free.tree, decision.tree, breaches)
+    return Results({"sentence": record.name, "route": decision.route}, [candidates, changes])
+
+
+def _offer(own: Sequence[Arc], arc: Arc) -> str:
+    for rank, offered in enumerate(own):
+        if offered[:2] == arc[:2]:
+            return f"{offered.probability:.2f}{'' if rank else '*'} {offered.rule}".strip()
+    return ""
+
+
+def _changes(forms: Sequence[str], free: Tree, final: Tree, breaches: Sequence[Violation]) -> Table:
+    rows = []
+    for word, form in enumerate(forms, 1):
+        before, after = (f"{t.heads[word - 1]} {t.deprels[word - 1]}" for t in (free, final))
+        if before != after:
+            causes = [
+                f"{b.kind}{'' if b.penalty == HARD else ' (soft)'}: {b.description}"
+                for b in breaches
+                if word in b.words
+            ]
+            cause = "; ".join(causes) or "follows from the other changes"
+            rows.append(
+                {"word": word, "form": form, "without": before, "chosen": after, "cause": cause}
+            )
+    columns = [count_column("word"), *map(text_column, ("form", "without", "chosen", "cause"))]
+    note = "" if rows else "No constraint changed this tree."
+    return Table("changes", "Changes made by constraints", columns, rows, note)

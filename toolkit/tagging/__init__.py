@@ -1,0 +1,5 @@
+"""Tokenising and tagging."""
+
+from toolkit.tagging.tagger import Tagger
+
+__all__ = ["Tagger"]

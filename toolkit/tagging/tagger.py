@@ -1,0 +1,94 @@
+"""Tokenising and tagging, by UDPipe 1 (Straka and Straková 2017)."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Self
+from unicodedata import normalize
+
+from ufal import udpipe
+
+from toolkit.tagging.tokenising import tokenised
+from toolkit.tagging.udpipe_training import TaggerSettings, train_udpipe
+from treebank.atomic import whole_file
+from treebank.errors import ArcweaveError
+from treebank.record import COLUMNS, HEAD, ID, LEMMA, LazyRows, Record
+from treebank.sentence import BLANK, Sentence
+from treebank.settings import with_options
+
+
+class Tagger:
+    """A UDPipe model's tokeniser and tagger. Make one with `fit` or `load`."""
+
+    def __init__(self, path: Path) -> None:
+        try:
+            self._content = path.read_bytes()
+        except OSError as error:
+            raise ArcweaveError(f"{path}: cannot read: {error.strerror}") from error
+        self._path, self._model = path, udpipe.Model.load(str(path))
+        if self._model is None:
+            raise ArcweaveError(f"{path}: not a UDPipe 1 model, or a truncated one")
+
+    @classmethod
+    def fit(
+        cls, train: Sequence[Record], dev: Sequence[Record], options: Mapping[str, str]
+    ) -> Self:
+        """Learn from `train`. `dev`, which may be empty, chooses the round to keep."""
+        content = train_udpipe(train, dev, with_options(TaggerSettings(), options))
+        with TemporaryDirectory(prefix="arcweave-") as folder:
+            path = Path(folder, "tagger.udpipe")
+            path.write_bytes(content)
+            return cls(path)
+
+    @classmethod
+    def load(cls, path: str | Path) -> Self:
+        """Read any UDPipe 1 model. Its parser, if it has one, is not used."""
+        return cls(Path(path))
+
+    def save(self, path: str | Path) -> None:
+        """Write a model file that UDPipe itself reads too."""
+        with whole_file(path) as stream:
+            stream.write(self._content)
+
+    def read_text(self, lines: Iterable[str], source: str) -> Iterator[Record]:
+        """Stream the tagged sentences of plain text. A blank line ends a paragraph."""
+        tokenizer = self._model.newTokenizer("normalized_spaces")
+        if tokenizer is None:
+            raise ArcweaveError(f"{self._path}: this UDPipe model has no tokeniser")
+        return map(self._tagged, tokenised(tokenizer, lines, source))
+
+    def tag(self, records: Sequence[Record]) -> list[Record]:
+        """Copies of `records` with the tagger's LEMMA, UPOS, XPOS and FEATS."""
+        return list(map(self._tagged, records))
+
+    def _tagged(self, record: Record) -> Record:
+        analyses = self._analyses(record.sentence.forms)
+        pending = iter(analyses)
+        lines = tuple(
+            "\t".join([*row[:LEMMA], *next(pending), *row[HEAD:]] if row[ID].isdigit() else row)
+            for row in record.rows
+        )
+        # A CoNLL-U Plus file may have had no columns for the tags.
+        added = (name for name in COLUMNS[LEMMA:HEAD] if name not in record.columns)
+        return replace(
+            record,
+            sentence=Sentence(record.sentence.forms, *zip(*analyses, strict=True)),
+            rows=LazyRows(lines),
+            columns=(*record.columns, *added),
+        )
+
+    def _analyses(self, forms: Sequence[str]) -> list[list[str]]:
+        sentence, error = udpipe.Sentence(), udpipe.ProcessingError()
+        for form in forms:
+            # Treebanks know clitics like ’ll mostly with the plain apostrophe.
+            sentence.addWord("'" + form[1:] if form[0] == "’" and form[1:].isalpha() else form)
+        if not self._model.tag(sentence, udpipe.Model.DEFAULT, error):
+            raise ArcweaveError(f"{self._path}: this UDPipe model cannot tag: {error.message}")
+        return [
+            [
+                normalize("NFC", value.strip()) or BLANK
+                for value in (word.lemma, word.upostag, word.xpostag, word.feats)
+            ]
+            for word in sentence.words[1:]
+        ]

@@ -1,1 +1,0 @@
-"""The parts of `toolkit.tagging` that deal with UDPipe's own ways."""
