@@ -12,7 +12,8 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from benchmarks.corpora import path_of, print_table
-from toolkit.releases.fetching import GITHUB, archive_address, fetch_treebank
+from toolkit.releases import GITHUB
+from toolkit.releases.fetching import archive_address, fetch_treebank
 from toolkit.releases.names import repository_of
 from treebank import ArcweaveError
 from treebank.atomic import text_output

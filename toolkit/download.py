@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from toolkit.cli.command import log, main
+from toolkit.releases import GITHUB, RELEASE
 
 __all__: list[str] = []
 
@@ -11,10 +12,10 @@ __all__: list[str] = []
 def arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("treebank", metavar="NAME", help="such as en_ewt or UD_English-EWT")
-    add("--release", default="2.17", help="of Universal Dependencies (default: %(default)s)")
+    add("--release", default=RELEASE, help="of Universal Dependencies (default: %(default)s)")
     add(
         "--mirror",
-        default="https://github.com/UniversalDependencies",
+        default=GITHUB,
         metavar="URL",
         help="the place of REPOSITORY/archive/rRELEASE.tar.gz (default: %(default)s)",
     )

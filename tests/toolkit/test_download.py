@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 from toolkit.cli.command import main
-from toolkit.releases import fetching
+from toolkit.releases import RELEASE, fetching, names
 from toolkit.releases.names import repository_of
 
 ADDRESS = "/ud/UD_English-EWT/archive/r2.15.tar.gz"
@@ -87,7 +87,7 @@ def test_a_split_training_set_is_joined_and_a_missing_licence_is_said(
 
 
 def test_odd_paths_and_links_are_left_out(download, pages, tmp_path):
-    names = [
+    odd = [
         "../up.conllu",
         "../../up.conllu",
         "not-to-release/raw.conllu",
@@ -95,7 +95,7 @@ def test_odd_paths_and_links_are_left_out(download, pages, tmp_path):
         "x.sh",
     ]
     pages[ADDRESS] = archive(
-        FILES | dict.fromkeys(names, b"odd"),
+        FILES | dict.fromkeys(odd, b"odd"),
         (f"{tmp_path}/absolute.conllu", tarfile.REGTYPE),
         ("../beside.conllu", tarfile.REGTYPE),
         ("top/soft.conllu", tarfile.SYMTYPE),
@@ -162,3 +162,31 @@ def test_names():
     assert repository_of("cs_fictree") == "UD_Czech-FicTree"
     assert repository_of("no_bokmaal") == "UD_Norwegian-Bokmaal"
     assert repository_of("UD_New_Language-First") == "UD_New_Language-First"
+
+
+def test_the_default_release_is_the_one_that_the_list_of_names_is_of(tmp_path, monkeypatch):
+    published = {"2.17": (186, 339), "2.18": (193, 353)}
+    languages = [line.split()[2:] for line in names._LANGUAGES.read_text().splitlines()]
+    assert (len(languages), sum(map(len, languages))) == published[RELEASE]
+    file = tmp_path / f"UD_English-EWT/archive/r{RELEASE}.tar.gz"
+    file.parent.mkdir(parents=True)
+    file.write_bytes(archive(FILES))
+    monkeypatch.chdir(tmp_path)
+    assert main("download", ["en_ewt", "--mirror", tmp_path.as_uri(), "-o", "new"]) == 0
+
+
+@pytest.mark.parametrize("form", ["_", "word"])
+def test_withheld_text_is_said_and_its_restoring_scripts_are_kept(
+    download, pages, tmp_path, capsys, form
+):
+    text = f"1\t_\t_\tX\t_\t_\t0\troot\t_\t_\n2\t{form}\t_\tX\t_\t_\t1\tdep\t_\t_\n\n".encode()
+    data = {"README.md": b"run get_text.py", "x-ud-train-a.conllu": text}
+    scripts = {"get_text.py": b"1", "merge.jar": b"2", "merge/script/lib.py": b"3"}
+    odd = {"../up.py": b"", "merge/../../up.py": b""}
+    pages[ADDRESS] = archive(data | scripts | odd, ("top/link.py", tarfile.SYMTYPE))
+    assert download("en_ewt", "-o", "new") == 0
+    files = (path for path in tmp_path.rglob("*") if not path.is_dir())
+    found = {path.relative_to(tmp_path / "new").as_posix(): path.read_bytes() for path in files}
+    joined = {"README.md": data["README.md"], "x-ud-train.conllu": text}
+    assert found == (data | scripts if form == "_" else joined)
+    assert ("text of this treebank is withheld" in capsys.readouterr().err) == (form == "_")

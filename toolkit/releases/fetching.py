@@ -1,11 +1,14 @@
 """Fetching one release of a treebank into a folder, whole or not at all."""
 
 import gzip
+import logging
 import re
 import shutil
 import tarfile
 import zlib
+from contextlib import suppress
 from http.client import HTTPException
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO
@@ -15,13 +18,17 @@ from urllib.request import urlopen
 from treebank.atomic import whole_folder
 from treebank.errors import ArcweaveError, UsageError
 from treebank.progress import progress
+from treebank.reading import read_records
+from treebank.withheld import is_withheld
 
-GITHUB = "https://github.com/UniversalDependencies"
+log = logging.getLogger("arcweave")
 _MEGABYTE = 1 << 20
 _MOST_BYTES = 4096 * _MEGABYTE
 _TIMEOUT_SECONDS = 60
-# Only plain names from the top folder are taken, so no path in an archive can lead anywhere else.
-_WANTED = re.compile(r"\w[^/]*/(\w[\w-]*\.conllu|(?:LICEN[CS]E|README)(?:\.\w+)?)", re.ASCII)
+_SAMPLE_SENTENCES = 20
+# Only plain names are taken, so no path in an archive can lead anywhere else.
+_DATA = re.compile(r"\w[^/]*/(\w[\w-]*\.conllu|(?:LICEN[CS]E|README)(?:\.\w+)?)", re.ASCII)
+_EVERYTHING = re.compile(r"\w[^/]*/((?:\w[\w.+-]*/)*\w[\w.+-]*)", re.ASCII)
 _TRAINING_PART = re.compile(r"(.+-ud-train)-.+\.conllu")
 
 
@@ -39,19 +46,28 @@ def archive_address(mirror: str, repository: str, release: str) -> str:
 
 
 def fetch_treebank(address: str, folder: Path) -> list[Path]:
-    """Make `folder` with the data, licence and README of an archive, and list the files."""
+    """Make `folder` with the data, licence and README of an archive, and list what it holds.
+
+    A treebank whose text is withheld is unpacked whole and as released, because the script that
+    restores the text expects that.
+    """
     if folder.is_dir() and any(folder.iterdir()):
         raise ArcweaveError(f"{folder}: this folder is not empty; name another with -o")
     with whole_folder(folder) as draft, TemporaryFile(dir=draft) as archive:
         _download(address, archive)
-        archive.seek(0)
-        try:
-            _unpack(archive, draft, address)
-        except (tarfile.TarError, gzip.BadGzipFile, zlib.error, EOFError) as error:
-            raise ArcweaveError(f"{address}: not a .tar.gz archive, or a truncated one") from error
+        _unpack(archive, _DATA, draft, address)
         if not any(draft.glob("*.conllu")):
             raise ArcweaveError(f"{address}: the archive has no .conllu files")
-        _join_training_parts(draft)
+        if withheld := any(map(_lacks_text, draft.glob("*.conllu"))):
+            _unpack(archive, _EVERYTHING, draft, address)
+        else:
+            _join_training_parts(draft)
+    if withheld:
+        log.warning(
+            "warning: the text of this treebank is withheld (every FORM is _). All files of the "
+            "release were kept in %s, with any script that restores the text; see its README",
+            folder,
+        )
     return sorted(folder.iterdir())
 
 
@@ -70,17 +86,29 @@ def _download(address: str, archive: IO[bytes]) -> None:
         raise ArcweaveError(f"{address}: cannot download: {cause}") from error
 
 
-def _unpack(archive: IO[bytes], folder: Path, address: str) -> None:
-    with gzip.open(archive, "rb") as plain, tarfile.open(fileobj=plain, mode="r|") as members:
-        for member in members:
-            _limit(member.offset_data + member.size, address)
-            wanted = _WANTED.fullmatch(member.name.removeprefix("./"))
-            if wanted and member.isreg() and (content := members.extractfile(member)):
-                with open(folder / wanted[1], "wb") as file:
-                    shutil.copyfileobj(content, file)
-        # The checksum comes at the very end, past what tar reads.
-        while plain.read(_MEGABYTE):
-            _limit(plain.tell(), address)
+def _unpack(archive: IO[bytes], names: re.Pattern[str], folder: Path, address: str) -> None:
+    archive.seek(0)
+    try:
+        with gzip.open(archive, "rb") as plain, tarfile.open(fileobj=plain, mode="r|") as members:
+            for member in members:
+                _limit(member.offset_data + member.size, address)
+                wanted = names.fullmatch(member.name.removeprefix("./"))
+                if wanted and member.isreg() and (content := members.extractfile(member)):
+                    (folder / wanted[1]).parent.mkdir(parents=True, exist_ok=True)
+                    with open(folder / wanted[1], "wb") as file:
+                        shutil.copyfileobj(content, file)
+            # The checksum comes at the very end, past what tar reads.
+            while plain.read(_MEGABYTE):
+                _limit(plain.tell(), address)
+    except (tarfile.TarError, gzip.BadGzipFile, zlib.error, EOFError) as error:
+        raise ArcweaveError(f"{address}: not a .tar.gz archive, or a truncated one") from error
+
+
+def _lacks_text(file: Path) -> bool:
+    # A file that cannot be read is for the command that uses it to report.
+    with suppress(ArcweaveError):
+        return any(is_withheld(r.sentence) for r in islice(read_records(file), _SAMPLE_SENTENCES))
+    return False
 
 
 def _limit(size: int, address: str) -> None:
