@@ -39,20 +39,26 @@ def source_name(path: str | Path) -> str:
 
 
 def read_lines(
-    path: str | Path, encoding: str | None = None, advice: str = _NAME_THE_ENCODING
+    path: str | Path,
+    encoding: str | None = None,
+    advice: str = _NAME_THE_ENCODING,
+    *,
+    strict: bool = True,
 ) -> Iterator[str]:
     """Stream the lines of a file, without their ends. `-` is standard input.
 
     A byte-order mark overrules `encoding`. `advice` ends the message about undecodable bytes.
+    Unless `strict`, such bytes come as lone surrogates, and only a NUL is refused.
     """
     name, count = source_name(path), 0
+    refused = _NOT_TEXT if strict else re.compile("\0")
     try:
         with ExitStack() as stack:
             text = _decoded(_opened(path, stack), encoding)
             stack.callback(text.detach)
             while chunk := text.read(1 << 16):
                 chunk = _plain_lines(chunk + text.readline())
-                if not _surely_text(chunk) and (fault := _NOT_TEXT.search(chunk)):
+                if not _surely_text(chunk) and (fault := refused.search(chunk)):
                     line = count + chunk.count("\n", 0, fault.start()) + 1
                     raise error_at(name, line, f"this is not {text.encoding} text; {advice}")
                 lines = chunk.removesuffix("\n").split("\n")
