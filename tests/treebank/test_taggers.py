@@ -103,3 +103,35 @@ def test_penn_tags_give_the_upos_of_a_treebank(shared, tmp_path):
     found = [tag for r in read_tagged(tmp_path / "f", "treetagger") for tag in r.sentence.upos]
     wanted = [tag for sentence in gold for tag in sentence.upos]
     assert sum(a == b for a, b in zip(found, wanted, strict=True)) > 0.96 * len(wanted)
+
+
+@pytest.mark.parametrize(
+    ("text", "lemma", "upos"),
+    [
+        ("Je PRO:PER je / suis VER:pres suivre|être / parti VER:pper partir", "être", "AUX"),
+        ("Nous PRO:PER nous / sommes VER:pres sommer|être / contents ADJ content", "être", "AUX"),
+        ("Les DET:ART le / sommes NOM somme|être", "somme", "NOUN"),
+        ("Il PRO:PER il / faut VER:pres faillir|falloir", "faillir", "VERB"),
+        ("Ana NP Ana / fue VSfin ir|ser / de PREP de / aquí ADV aquí", "ser", "AUX"),
+        ("Ana NP Ana / fue VLfin ir|ser / allí ADV allí", "ir", "VERB"),
+        ("Ana NP00000 Ana / foi VMIS3S0 ir|ser / eleita VMP00SF eleger", "ser", "AUX"),
+        ("Ana NP00000 Ana / foi VMIS3S0 ser|ir / para SPS00 para", "ir", "VERB"),
+        ("a DT a / | SYM |", "|", "SYM"),
+    ],
+)
+def test_one_of_several_lemmas_is_chosen(read, text, lemma, upos):
+    sentence = read(text)[0].sentence
+    assert (sentence.lemmas[1], sentence.upos[1]) == (lemma, upos)
+
+
+def test_english_tags_reach_xpos_as_penn_tags(read):
+    text = (
+        "Ann NP Ann / says VVZ say / that IN/that that / ( ( ( / she PP she / ) ) ) / "
+        "has VHZ have / to TO to / go VV go / to TO to / her PP$ her / Alps NPS Alps / . SENT ."
+    )
+    penn = "NNP VBZ IN -LRB- PRP -RRB- VBZ TO VB IN PRP$ NNPS ."
+    assert " ".join(read(text)[0].sentence.xpos) == penn
+    text = '" " Fe 1 / Ann ann NP00000 1 / " " Fe 1 / has have VBZ 1 / 3 3 Z 1 / ! ! Fat 1'
+    assert " ".join(read(text, "freeling")[0].sentence.xpos) == "`` NNP '' VBZ CD ."
+    spanish = "Ana NP Ana / es VSfin ser / alta ADJ alto"
+    assert read(spanish)[0].sentence.xpos == ("NP", "VSfin", "ADJ")

@@ -12,6 +12,7 @@ from treebank.errors import UsageError, error_at
 from treebank.record import FORM, HEAD, Record
 from treebank.sentence import BLANK, Sentence
 from treebank.taggers.eagles import eagles, freeling_english
+from treebank.taggers.penn import penn_tags
 from treebank.taggers.tables import FRENCH_AND_ITALIAN, GERMAN, SPANISH, Reading, TagSet
 from treebank.textfiles import read_lines, source_name
 from treebank.tree import NO_HEAD, Tree
@@ -25,6 +26,7 @@ _BLOCKS = ("s", "p", "doc", "text")
 _FINAL_TAGS = ("SENT", "FS", "$.", "Fp", "Fat", "Fit", ".")
 _CLOSERS = (")", "]", "»", "”", "’", "''")
 _NO_LEMMA = ("", "<unknown>", "@card@", "@ord@")
+_AUXILIARIES = ("être", "avoir", "essere", "avere", "ser", "estar", "haber", "haver", "ter", "sein")
 
 
 class _Token(NamedTuple):
@@ -35,7 +37,10 @@ class _Token(NamedTuple):
 
 
 def read_tagged(path: str | Path, format: str, encoding: str | None = None) -> Iterator[Record]:
-    """Stream a tagger's output as sentences without trees. Its own tags go into XPOS."""
+    """Stream a tagger's output as sentences without trees.
+
+    Its own tags go into XPOS, the English ones as the Penn Treebank spells them.
+    """
     if format not in FORMATS:
         raise UsageError(f"unknown format '{format}'; choose from {', '.join(FORMATS)}")
     source, lines = source_name(path), enumerate(read_lines(path, encoding), 1)
@@ -88,8 +93,7 @@ def _treetagger_token(line: str, source: str, number: int) -> _Token:
         raise error_at(source, number, cause)
     # With -prob, each analysis is one column of `tag lemma probability`, the best first.
     tag, lemma, *_ = [*(fields[1].split() if " " in fields[1] else fields[1:]), ""]
-    lemma = BLANK if lemma in _NO_LEMMA else lemma.partition("|")[0] or lemma
-    return _Token(fields[0], tag, lemma, number)
+    return _Token(fields[0], tag, BLANK if lemma in _NO_LEMMA else lemma, number)
 
 
 def _records(sentences: Iterator[list[_Token]], source: str) -> Iterator[Record]:
@@ -101,12 +105,35 @@ def _records(sentences: Iterator[list[_Token]], source: str) -> Iterator[Record]
         cause = f"'{foreign[0].tag[:20]}' and most other tags belong to no known tag set"
         raise error_at(source, foreign[0].line, cause + "; is the format right?")
     warned = False
-    for sentence in chain(sample, sentences):
+    for ambiguous in chain(sample, sentences):
+        following = [*ambiguous[1:], None]
+        sentence = [
+            _with_one_lemma(tag_set, *pair) for pair in zip(ambiguous, following, strict=True)
+        ]
         readings = [_read(tag_set, token) for token in sentence]
         if None in readings and not warned:
             token, warned = sentence[readings.index(None)], True
             log.warning("%s:%d: unknown tags such as '%s' become X", source, token.line, token.tag)
-        yield _record(sentence, [reading or ("X", "") for reading in readings], source)
+        known = [reading or ("X", "") for reading in readings]
+        yield _record(sentence, known, tag_set is freeling_english, source)
+
+
+def _with_one_lemma(tag_set: TagSet, token: _Token, following: _Token | None) -> _Token:
+    """Of lemmas such as `suivre|être`, the auxiliary, which is far commoner, or else the first."""
+    lemmas = token.lemma.split("|")
+    if len(lemmas) == 1 or not all(lemmas):
+        return token
+
+    def category(word: _Token | None) -> str:
+        return " ".join((word and _read(tag_set, word)) or ())
+
+    # "Go" is common too, as in "foi para casa", unless the tag itself says "be".
+    goes = "ir" in lemmas and re.search("ADP|VerbForm=(Inf|Ger)", category(following))
+    if goes and "AUX" not in category(token._replace(lemma="ir")):
+        return token._replace(lemma="ir")
+    choices = [token._replace(lemma=lemma) for lemma in lemmas]
+    auxiliaries = (each for each in choices if normalize("NFC", each.lemma) in _AUXILIARIES)
+    return next((each for each in auxiliaries if "AUX" in category(each)), choices[0])
 
 
 def _read(tag_set: TagSet, token: _Token) -> Reading | None:
@@ -114,12 +141,17 @@ def _read(tag_set: TagSet, token: _Token) -> Reading | None:
     return tag_set(token.tag, form, lemma)
 
 
-def _record(tokens: Sequence[_Token], readings: Sequence[Reading], source: str) -> Record:
+def _record(
+    tokens: Sequence[_Token], readings: Sequence[Reading], english: bool, source: str
+) -> Record:
+    upos = [_decided(tag, readings[at : at + 4]) for at, (tag, _) in enumerate(readings, 1)]
+    xpos = [token.tag for token in tokens]
+    if english:
+        xpos = penn_tags(xpos, upos)
     rows = []
-    for number, (token, (upos, feats)) in enumerate(zip(tokens, readings, strict=True), 1):
-        upos = _decided(upos, readings[number : number + 4])
+    for at, (token, (_, feats)) in enumerate(zip(tokens, readings, strict=True)):
         feats = "|".join(sorted(feats.split("|"), key=str.lower)) or BLANK
-        rows.append([str(number), token.form, token.lemma, upos, token.tag, feats, *[BLANK] * 4])
+        rows.append([str(at + 1), token.form, token.lemma, upos[at], xpos[at], feats, *[BLANK] * 4])
     columns = (tuple(normalize("NFC", row[at]) for row in rows) for at in range(FORM, HEAD))
     tree = Tree((NO_HEAD,) * len(rows), (BLANK,) * len(rows))
     return Record(Sentence(*columns), tree, [], rows, source, tokens[0].line)
