@@ -1,5 +1,6 @@
 """Writing a sentence back with a new tree, and all else as it came."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from treebank.record import COLUMNS, DECLARATION, DEPREL, DEPS, HEAD, ID, MISC, Record
@@ -7,11 +8,22 @@ from treebank.sentence import BLANK
 from treebank.tree import NO_HEAD, Tree
 
 _OWN_PREFIX = "# arcweave_"
+_OPENING = re.compile(r"#\s*(global\.|newdoc\b|newpar\b)")
 
 
 def has_enhanced(record: Record) -> bool:
     """Whether the record has DEPS or empty nodes, which belong to an earlier analysis."""
     return any(row[DEPS] != BLANK or "." in row[ID] for row in record.rows)
+
+
+def keeps_comment(comment: str, notes: Mapping[str, str]) -> bool:
+    """Whether a comment of the input still holds for a new tree with these notes.
+
+    An earlier run's notes do not. A tree below rank 1 repeats its sentence, so it opens no file,
+    document or paragraph.
+    """
+    repeats = notes.get("rank", "1") != "1"
+    return not (comment.startswith(_OWN_PREFIX) or (repeats and _OPENING.match(comment)))
 
 
 def format_record(
@@ -26,7 +38,7 @@ def format_record(
 
     `notes` become `# arcweave_KEY = VALUE` comments, in place of those of an earlier run.
     """
-    lines = [comment for comment in record.comments if not comment.startswith(_OWN_PREFIX)]
+    lines = [comment for comment in record.comments if keeps_comment(comment, notes or {})]
     for key, value in (notes or {}).items():
         lines.append(f"{_OWN_PREFIX}{key} = {' '.join(value.splitlines())}")
     rows = []

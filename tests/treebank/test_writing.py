@@ -65,3 +65,12 @@ def test_conllu_plus_gains_the_columns_that_a_tree_needs():
         1 a B 2 nsubj Confidence=0.500
         2 b O 0 root  Confidence=1.000
     """)
+
+
+def test_a_further_tree_of_a_sentence_opens_no_file_document_or_paragraph():
+    opening = "# global.columns = ID FORM HEAD DEPREL\n# newdoc id = d\n# newpar\n"
+    (record,) = parsed(opening + "# sent_id = 1\n1\tBirds\t_\t_\n2\tsing\t_\t_\n")
+    first, second = (format_record(record, PAIR, notes={"rank": rank}) for rank in "12")
+    assert first.startswith(opening)
+    assert second.startswith("# sent_id = 1\n# arcweave_rank = 2\n1\t")
+    assert [again.tree for again in parsed(first + second)] == [PAIR, PAIR]

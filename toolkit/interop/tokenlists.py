@@ -15,6 +15,7 @@ from treebank.reading import parse_records
 from treebank.record import COLUMNS, HEAD, LEMMA, Record
 from treebank.sentence import BLANK, Sentence
 from treebank.tree import NO_HEAD, Tree
+from treebank.writing import keeps_comment
 
 _ONE_LINE = str.maketrans("\t\r\n", "   ")
 
@@ -87,7 +88,7 @@ def with_tree(
             continue
         tokens.append(token)
     metadata = Metadata(
-        pair for pair in tokenlist.metadata.items() if not str(pair[0]).startswith("arcweave_")
+        pair for pair in tokenlist.metadata.items() if keeps_comment(f"# {pair[0]}", notes or {})
     )
     metadata.update((f"arcweave_{key}", value) for key, value in (notes or {}).items())
     return _declared(TokenList(tokens, metadata, tuple(tokens[0])))
