@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 __all__ = ["to_tokenlists", "with_trees"]
 
+_FIELDS = ["id", "text", "lemma", "upos", "xpos", "feats", "head", "deprel", "misc"]
+
 
 def to_tokenlists(document: "Document") -> list[TokenList]:
     """One `TokenList` a sentence, with its comments and multiword tokens."""
@@ -49,27 +51,12 @@ def with_trees(document: "Document", tokenlists: Iterable[TokenList]) -> "Docume
 
 def _tokens(sentence: "Sentence") -> Iterator[Token]:
     for token in sentence.tokens:
-        spacing = [] if token.spaces_after else ["SpaceAfter=No"]
+        # Stanza holds the spacing apart from MISC, and only `to_dict` puts it back.
+        rows = token.to_dict(_FIELDS)
         if len(token.words) > 1:
-            number = f"{token.words[0].id}-{token.words[-1].id}"
-            yield new_token(id=number, form=token.text, misc=_joined(token.misc, spacing))
-            spacing = []
-        for word in token.words:
-            yield new_token(
-                id=word.id,
-                form=word.text,
-                lemma=word.lemma,
-                upos=word.upos,
-                xpos=word.xpos,
-                feats=word.feats,
-                head=word.head,
-                deprel=word.deprel,
-                misc=_joined(word.misc, spacing),
-            )
-
-
-def _joined(misc: str | None, more: list[str]) -> str:
-    return "|".join(filter(None, [misc, *more]))
+            rows[0]["id"] = f"{token.words[0].id}-{token.words[-1].id}"
+        for row in rows:
+            yield new_token(form=row.pop("text"), **row)
 
 
 def _set_words(sentence: "Sentence", record: Record) -> None:
@@ -84,4 +71,4 @@ def _set_words(sentence: "Sentence", record: Record) -> None:
                 setattr(word, name, column[at])
         if confidence := [part for part in miscs[at] if part.startswith("Confidence=")]:
             kept = [p for p in (word.misc or "").split("|") if not p.startswith("Confidence=")]
-            word.misc = _joined("|".join(kept), confidence)
+            word.misc = "|".join(filter(None, [*kept, *confidence]))

@@ -49,3 +49,21 @@ def test_bare_words_gain_tags_and_trees(read, demo):
     assert [r.example for r in parsed(f"{document:C}\n")] == [r.example for r in gold]
     with pytest.raises(ArcweaveError, match="the document"):
         with_trees(bare, map(to_tokenlist, reversed(gold)))
+
+
+def test_spacing_goes_both_ways(read):
+    miscs = {
+        "1": "SpacesAfter=\\s\\s|SpacesBefore=\\t",
+        "2-3": "SpacesAfter=\\u00A0",
+        "2": "_",
+        "3": "_",
+        "4": "SpaceAfter=No",
+        "5": "Gloss=stop|SpacesAfter=\\n\\n",
+    }
+    text = "".join(f"{id}\tw" + "\t_" * 7 + f"\t{misc}\n" for id, misc in miscs.items())
+    given = read(text)
+    (tokenlist,) = to_tokenlists(given)
+    assert [row[-1] for row in to_record(tokenlist, 1).rows] == list(miscs.values())
+    chain = with_tree(tokenlist, Tree(tuple(range(5)), ("dep",) * 5), confidence=[1] * 5)
+    tokens = with_trees(given, [chain]).sentences[0].tokens
+    assert [token.spaces_after for token in tokens] == ["  ", "\xa0", "", "\n\n"]
