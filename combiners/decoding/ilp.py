@@ -2,13 +2,39 @@
 
 import time
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pulp
+from highspy import HighsModelStatus
 
 from combiners.decoding.problem import Choice, Problem
+from treebank import ArcweaveError
 
 _TOLERANCE = 1e-9
+_ANSWERS = (
+    HighsModelStatus.kOptimal,
+    HighsModelStatus.kInfeasible,
+    HighsModelStatus.kUnboundedOrInfeasible,
+)
+
+
+class _Solver(pulp.HiGHS):  # type: ignore[misc]
+    """HiGHS, with time-outs and errors raised: PuLP gives both the same status."""
+
+    def callSolver(self, lp: pulp.LpProblem) -> None:
+        # HiGHS holds each calling thread to the number of threads that it first asked for. From a
+        # new one, neither the caller's earlier use of HiGHS nor a later one is refused.
+        with ThreadPoolExecutor(1) as thread:
+            thread.submit(lp.solverModel.run).result()
+        status = lp.solverModel.getModelStatus()
+        if status == HighsModelStatus.kTimeLimit:
+            raise TimeoutError
+        if status not in _ANSWERS:
+            raise ArcweaveError(
+                f"HiGHS failed with the status '{lp.solverModel.modelStatusToString(status)}'; "
+                "the MST combiner needs no solver"
+            )
 
 
 class Program:
@@ -40,12 +66,9 @@ class Program:
         """The best tree, or None if there is none. Raises `TimeoutError` past the deadline."""
         while (seconds := self.deadline - time.monotonic()) > 0:
             exact = {"gapRel": 0, "gapAbs": _TOLERANCE}
-            self.model.solve(pulp.HiGHS(msg=False, threads=1, timeLimit=seconds, **exact))
-            # PuLP's `status` says "optimal" after a time-out too; `sol_status` tells them apart.
+            self.model.solve(_Solver(msg=False, threads=1, timeLimit=seconds, **exact))
             if self.model.sol_status == pulp.LpSolutionInfeasible:
                 return None
-            if self.model.sol_status != pulp.LpSolutionOptimal:
-                break
             choice = np.array([a for a, x in self.chosen.items() if x.varValue > 0.5], np.int32)
             if not self._cut_cycles(choice) + self._penalise_pairs(choice):
                 return choice
