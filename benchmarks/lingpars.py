@@ -3,11 +3,14 @@
 import json
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
+from functools import cache
 from itertools import accumulate
+from operator import itemgetter
 from statistics import fmean
 
 import numpy as np
+from numpy.typing import NDArray
 
 from benchmarks.corpora import (
     CACHE,
@@ -25,8 +28,9 @@ from parsers.lingpars import LingPars
 from parsers.lingpars.settings import AFTER_TRAINING, Settings
 from treebank import Example, KBestArcs, Training
 
-# The size of the training chunk in the paper's section 4.
-CHUNK = 50_000
+# In the paper's section 4, the sizes of the training chunk and of the sample of training text.
+CHUNK, SEEN_CHUNK = 50_000, 20_000
+FORCED_WEIGHT = 0.3
 
 
 def default(treebank: str) -> LingPars:
@@ -97,20 +101,77 @@ def ablation() -> None:
     print_table(["switched off", *FIVE, "mean"], rows())
 
 
-def labels() -> None:
-    def row(treebank: str) -> list[object]:
-        train = examples(treebank, "train")
-        sizes = [size for size in accumulate(len(each.tree) for each in train) if size <= CHUNK]
-        whole = len(sizes) == len(train)
-        parser = (
-            default(treebank) if whole else LingPars.fit(train[: len(sizes)], [], Training(), {})
+def sequences() -> None:
+    """What the check of dependent sequences does on dev, with and without the second pass."""
+
+    def right(parser: LingPars, gold: Sequence[Example], weight: float) -> NDArray[np.bool_]:
+        forced = replace(parser.model.sequences, weight=np.array([weight]))
+        arcs = parsed(LingPars(replace(parser.model, sequences=forced)), gold)
+        return np.concatenate(
+            [
+                np.equal(found.heads, tree.heads) & np.equal(found.deprels, tree.deprels)
+                for found, (_, tree) in zip((each.tree() for each in arcs), gold, strict=True)
+            ]
         )
-        scores = on_dev(parser, treebank)
-        return [treebank, f"{sizes[-1]:,}", scores.uas, scores.la, scores.la - scores.uas]
+
+    def row(treebank: str, second_pass: str) -> list[object]:
+        train, gold = examples(treebank, "train"), examples(treebank, "dev")
+        options = {"second_pass": second_pass}
+        on = second_pass == "on"
+        parser = default(treebank) if on else LingPars.fit(train, [], Training(), options)
+        fitted, before = parser.model.sequences.weight.item(), right(parser, gold, 0)
+        after = (right(parser, gold, weight) for weight in (fitted, FORCED_WEIGHT))
+        changes = (f"{(now & ~before).sum()} / {(before & ~now).sum()}" for now in after)
+        return [treebank, second_pass, f"{fitted:g}", *changes]
+
+    header = ["treebank", "second pass", "fitted weight", "arcs mended / spoiled"]
+    rows = (row(treebank, second_pass) for second_pass in ("on", "off") for treebank in FIVE)
+    print_table([*header, f"at weight {FORCED_WEIGHT}"], rows)
+
+
+def first_words(sentences: Sequence[Example], most: int) -> Sequence[Example]:
+    sizes = accumulate(len(each.tree) for each in sentences)
+    return sentences[: sum(size <= most for size in sizes)]
+
+
+def size(sentences: Sequence[Example]) -> str:
+    return f"{sum(len(each.tree) for each in sentences):,}"
+
+
+@cache
+def after_one_chunk(treebank: str) -> Scores:
+    train = examples(treebank, "train")
+    chunk = first_words(train, CHUNK)
+    whole = len(chunk) == len(train)
+    return on_dev(default(treebank) if whole else LingPars.fit(chunk, [], Training(), {}), treebank)
+
+
+def labels() -> None:
+    """The paper's Illustration 1: attachment against label accuracy."""
+
+    def row(treebank: str) -> list[object]:
+        chunk, scores = first_words(examples(treebank, "train"), CHUNK), after_one_chunk(treebank)
+        return [treebank, size(chunk), scores.uas, scores.la, scores.la - scores.uas]
 
     header = ["treebank", "training words", "attachment", "label", "difference"]
     print_table(header, map(row, NINE))
 
 
+def training_size() -> None:
+    """The paper's Illustration 2: one chunk or all of train, scored on dev and on seen text."""
+
+    def row(treebank: str) -> tuple[float, list[object]]:
+        train, parser = examples(treebank, "train"), default(treebank)
+        seen = first_words(train, SEEN_CHUNK)
+        on_seen = scored(seen, parsed(parser, seen))
+        found = after_one_chunk(treebank), on_dev(parser, treebank), on_seen
+        return on_seen.la, [treebank, size(train), *(f"{s.uas:.2f} / {s.la:.2f}" for s in found)]
+
+    conditions = [f"{CHUNK:,} words, on dev", "all, on dev", "all, on its own training text"]
+    print("Attachment / label accuracy, in the order of the last figure, as in the paper.\n")
+    rows = sorted(map(row, NINE), key=itemgetter(0), reverse=True)
+    print_table(["treebank", "training words", *conditions], (cells for _, cells in rows))
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, accuracy, cost, ablation, labels)
+    run_parts(__doc__, accuracy, cost, ablation, sequences, labels, training_size)

@@ -1,4 +1,8 @@
-"""The final check: each head's dependents, read in order, against the sequences of the treebank."""
+"""The final check: each head's dependents, read in order, against the sequences of the treebank.
+
+Its fitted weight is often 0. The second pass has already weighed each function against its sisters,
+so on a small treebank the check spoils about as many labels as it mends.
+"""
 
 import math
 from collections import Counter, defaultdict
@@ -34,7 +38,7 @@ class Sequences:
     def learn(
         cls, text: Text, gold: Trees, punctuation: Flags, arcs: Candidates, parsed: Trees
     ) -> Self:
-        """Count in `gold`, and take the weight that mends most labels of the held-out `parsed`."""
+        """Count in `gold`, and take the weight that mends most arcs of the held-out `parsed`."""
         families = _families(text, gold, punctuation, gold.heads)
         own = {head: tuple(family.values()) for head, family in families.items()}
         counts = Counter(sequence for sequence in own.values() if 0 not in sequence)
@@ -42,9 +46,11 @@ class Sequences:
         for head, readings in _readings(text, parsed, punctuation, arcs):
             others = {each: counts[each] - (each == own.get(head)) for _, each, _ in readings}
             others = {sequence: count for sequence, count in others.items() if count > 1}
+            # Under a wrong head no label makes a right arc, and the sequence says nothing of it.
+            attached = [word for word in readings[0][0] if gold.heads[word] == head]
             for weight in _WEIGHTS:
                 best = _best(readings, others, weight)
-                mended[weight] += sum(gold.functions[word] == best[word] for word in best)
+                mended[weight] += sum(gold.functions[word] == best[word] for word in attached)
         kept = [(sequence, count) for sequence, count in counts.most_common() if count > 1]
         return cls(
             np.array([symbol for sequence, _ in kept for symbol in sequence], np.int64),
@@ -62,6 +68,8 @@ class Sequences:
 
     def apply(self, text: Text, trees: Trees, punctuation: Flags, arcs: Candidates) -> None:
         """Relabel doubtful dependents in place, where that makes a much commoner sequence."""
+        if not self.weight.item():
+            return
         for _, readings in _readings(text, trees, punctuation, arcs):
             for word, function in _best(readings, self.table, self.weight.item()).items():
                 trees.functions[word] = function

@@ -60,7 +60,7 @@ def listings(model: Model) -> dict[str, Listing]:
     return found | {
         "raising": Listing("Arguments in verb chains", chain, partial(_raising, model)),
         "sequences": Listing(
-            "Dependent sequences", ("sequence", "seen"), partial(_sequences, model)
+            _sequences_title(model), ("sequence", "seen"), partial(_sequences, model)
         ),
     }
 
@@ -133,6 +133,12 @@ def _raising(model: Model) -> Iterator[Row]:
     tags, functions = names["coarse"], names["function"]
     for upper, lower, link, argument, *counts in model.raising.rules.tolist():
         yield tags[upper], tags[lower], functions[link], functions[argument], *counts
+
+
+def _sequences_title(model: Model) -> str:
+    weight = model.sequences.weight.item()
+    unused = "" if weight else ": unused, since they mended no more held-out arcs than they spoiled"
+    return f"Dependent sequences, weight {weight:g}{unused}"
 
 
 def _sequences(model: Model) -> Iterator[Row]:

@@ -59,6 +59,15 @@ def test_the_papers_sequence_is_corrected(value, order):
     assert [deprel for _, deprel in read.tree(read.gold)[2:]] == order
 
 
+def test_labels_under_a_wrong_head_do_not_set_the_sequence_weight():
+    tiny = Tiny.learn(*[GIVE.format("ARG1", "ARG2")] * 40)
+    parsed, arcs = swapped(tiny, 40, 0.6)
+    late = arcs.only(arcs.words > tiny.text.roots[20])
+    tiny.gold.heads[late.words] -= 1
+    punctuation = np.zeros(len(tiny.text), bool)
+    assert Sequences.learn(tiny.text, tiny.gold, punctuation, late, parsed.gold).weight.item() == 0
+
+
 def test_calibration_moves_a_value_towards_how_often_it_was_right():
     wrong = "dogs/NOUN/2/obj bark/VERB/0/root"
     tiny = Tiny.learn(*[DOGS] * 60, *[wrong] * 30)
