@@ -56,11 +56,11 @@ def agenda_search(
         for total, move in successors(state, score, offers, bonus):
             heapq.heappush(agenda, (-total, next(arrivals), state, move))
             if move != SHIFT:
-                parent, daughter = state.arc(move)
-                weights[daughter, parent] += offers[move]
+                head, dependent = state.arc(move)
+                weights[dependent, head] += offers[move]
         cost, _, state, move = heapq.heappop(agenda)
         state, score = state.after(move), -cost
     heads = np.zeros(words + 1, np.int64)
-    for parent, daughters in enumerate(state.daughters):
-        heads[list(daughters)] = parent
+    for head, dependents in enumerate(state.dependents):
+        heads[list(dependents)] = head
     return heads, weights

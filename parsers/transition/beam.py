@@ -18,8 +18,8 @@ _UNRECORDED = 0.015
 # Below the top of the stack, the oracle is not asked about arcs with a lower score than this.
 _HOPELESS = -3.5
 # A state's array holds its stack from the bottom up and then its queue. Each item is a word, its
-# first daughter, its last, and the sum of its daughters' codes.
-_WORD, _FIRST, _LAST, _DAUGHTERS = range(4)
+# first dependent, its last, and the sum of its dependents' codes.
+_WORD, _FIRST, _LAST, _DEPENDENTS = range(4)
 _PRUNED = -1
 
 
@@ -47,17 +47,17 @@ class _State(NamedTuple):
 
 class _Step(NamedTuple):
     source: int  # a place in the beam
-    parent: int
-    daughter: int  # 0 for SHIFT
-    gap: int  # where the daughter was among the items
+    head: int
+    dependent: int  # 0 for SHIFT
+    gap: int  # where the dependent was among the items
     result: _State
 
 
 class _Edge(NamedTuple):
     source: int  # a node of the lattice
     target: int  # another, or _PRUNED
-    parent: int
-    daughter: int
+    head: int
+    dependent: int
     share: float  # of the target's total
 
 
@@ -78,13 +78,13 @@ def beam_search(
         flow[-1] = 1
         node = len(best) - 1
         for edge in range(len(edges) - 1, -1, -1):
-            source, target, parent, daughter, share = edges[edge]
+            source, target, head, dependent, share = edges[edge]
             # A pruned move has no future to be judged by, and keeps the share that it had then.
             weight = share * (1.0 if target == _PRUNED else flow[target])
             flow[source] += weight
-            weights[sentence, daughter, parent] += weight
+            weights[sentence, dependent, head] += weight
             if edge == best[node]:
-                heads[sentence, daughter], node = parent, source
+                heads[sentence, dependent], node = head, source
     return heads, weights
 
 
@@ -109,7 +109,7 @@ def _lattice(
         states.clear()
         for place, leader in enumerate(survivors):
             step, state = steps[leader], steps[leader].result
-            _advance(items, spare, place, step, bonuses.codes[sentence, step.daughter, 1])
+            _advance(items, spare, place, step, bonuses.codes[sentence, step.dependent, 1])
             # Rescaled at every step, lest a long sentence underflow.
             top = max(state.top / steps[survivors[0]].result.top, 1e-100)
             states.append(_State(state.size, state.front, state.key, totals[leader] / kept, top))
@@ -118,7 +118,7 @@ def _lattice(
         for number, step in enumerate(steps):
             target = targets[leaders[number]]
             share = step.result.total / (kept if target == _PRUNED else totals[leaders[number]])
-            edges.append(_Edge(first_node + step.source, target, step.parent, step.daughter, share))
+            edges.append(_Edge(first_node + step.source, target, step.head, step.dependent, share))
         items, spare = spare, items
     return edges, best
 
@@ -141,18 +141,16 @@ def _steps(
             if total * weight <= least * heaviest:
                 continue
             heaviest = max(heaviest, total * weight)
-            parent, daughter, gap, new_front = 0, 0, size, min(front + 1, size)
+            head, dependent, gap, new_front = 0, 0, size, min(front + 1, size)
             if move:
                 above, gap = (front, front - depth) if move % 2 else (front - depth, front)
-                parent, daughter = items[source, above, _WORD], items[source, gap, _WORD]
+                head, dependent = items[source, above, _WORD], items[source, gap, _WORD]
                 new_front = front - 1 if move % 2 else front - depth
             if move and with_rules:
-                weight *= np.exp(
-                    _bonus(bonuses, sentence, items[source, :size], front, parent, gap)
-                )
-            new_size, new_key = size - (move > 0), key ^ _scrambled(daughter)
+                weight *= np.exp(_bonus(bonuses, sentence, items[source, :size], front, head, gap))
+            new_size, new_key = size - (move > 0), key ^ _scrambled(dependent)
             result = _State(new_size, new_front, new_key, total * weight, top * weight)
-            steps.append(_Step(source, parent, daughter, gap, result))
+            steps.append(_Step(source, head, dependent, gap, result))
     return steps
 
 
@@ -291,19 +289,19 @@ def move_weights(
 
 @kernel
 def _bonus(
-    bonuses: Bonuses, sentence: int, items: NDArray[np.int64], front: int, parent: int, gap: int
+    bonuses: Bonuses, sentence: int, items: NDArray[np.int64], front: int, head: int, gap: int
 ) -> float:
     """The scores of the parent-daughter rule and of the subtree rule that match an arc move."""
-    codes, daughter, bonus = bonuses.codes, items[gap, _WORD], 0.0
+    codes, dependent, bonus = bonuses.codes, items[gap, _WORD], 0.0
     if len(bonuses.relation_keys):
-        key = codes[sentence, parent, 0] + codes[sentence, daughter, 1]
+        key = codes[sentence, head, 0] + codes[sentence, dependent, 1]
         for item in range(min(bonuses.queue_items, len(items) - front)):
             key += codes[sentence, items[front + item, _WORD], 2 + item]
         for item in range(min(bonuses.stack_items, front)):
             key += codes[sentence, items[front - 1 - item, _WORD], 2 + bonuses.queue_items + item]
         bonus += _score_of(key, bonuses.relation_keys, bonuses.relation_scores)
     if len(bonuses.subtree_keys):
-        key = codes[sentence, daughter, 0] + items[gap, _DAUGHTERS]
+        key = codes[sentence, dependent, 0] + items[gap, _DEPENDENTS]
         bonus += _score_of(key, bonuses.subtree_keys, bonuses.subtree_scores)
     return bonus
 
@@ -321,17 +319,18 @@ def _score_of(key: int, keys: NDArray[np.int64], scores: NDArray[np.float64]) ->
 def _advance(
     before: NDArray[np.int64], after: NDArray[np.int64], target: int, step: _Step, code: int
 ) -> None:
-    """Write the items of the state after a step, whose daughter has the given `code`."""
-    source, _, daughter, gap, result = step
+    """Write the items of the state after a step, whose dependent has the given `code`."""
+    source, _, dependent, gap, result = step
     for place in range(result.size):
         for field in range(4):
             after[target, place, field] = before[source, place + (place >= gap), field]
-    if daughter:
-        # Both kinds of arc leave the parent at the front of the queue.
-        first, last = after[target, result.front, _FIRST], after[target, result.front, _LAST]
-        after[target, result.front, _FIRST] = daughter if first == ABSENT else min(first, daughter)
-        after[target, result.front, _LAST] = max(last, daughter)
-        after[target, result.front, _DAUGHTERS] += code
+    if dependent:
+        # Both kinds of arc leave the head at the front of the queue.
+        front = result.front
+        first, last = after[target, front, _FIRST], after[target, front, _LAST]
+        after[target, front, _FIRST] = dependent if first == ABSENT else min(first, dependent)
+        after[target, front, _LAST] = max(last, dependent)
+        after[target, front, _DEPENDENTS] += code
 
 
 @kernel

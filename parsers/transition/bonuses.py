@@ -89,5 +89,5 @@ class RuleScorer:
             order = np.argsort(keys)
             return np.array(keys, np.int64)[order], np.array([*shares.values()])[order]
 
-        # A subtree's daughters all take the code of place 1, since their order does not count.
+        # A subtree's dependents all take the code of place 1, since their order does not count.
         return [table(self._relations, self._codes.shape[1]), table(self._subtrees, 1)]

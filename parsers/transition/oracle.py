@@ -12,11 +12,11 @@ from torch.nn.functional import cross_entropy, leaky_relu
 from parsers.neural.batches import Batch
 from parsers.neural.encoder import Dropout
 from parsers.neural.scorers import IMPOSSIBLE, PairEmbedding
-from parsers.transition.derivation import Step
+from parsers.transition.static_oracle import Step
 from parsers.transition.system import Move, State
 
-# A window is three queue items, three stack items and the outermost daughters of the queue's
-# front; then, for each N, the Nth stack item and its outermost daughters.
+# A window is three queue items, three stack items and the outermost dependents of the queue's
+# front; then, for each N, the Nth stack item and its outermost dependents.
 SHARED_SLOTS, ITEM_SLOTS = 8, 3
 ABSENT = -1
 _SUMMARY, HIDDEN = 96, 64
@@ -29,8 +29,8 @@ def window(state: State, reach: int) -> list[int]:
         return (*items[:3], ABSENT, ABSENT, ABSENT)[:3]
 
     def outermost(word: int) -> tuple[int, int]:
-        daughters = state.daughters[word]
-        return (daughters[0], daughters[-1]) if daughters else (ABSENT, ABSENT)
+        dependents = state.dependents[word]
+        return (dependents[0], dependents[-1]) if dependents else (ABSENT, ABSENT)
 
     slots = [*padded(state.queue), *padded(state.stack), *outermost(state.queue[0])]
     for item in state.stack[:reach]:

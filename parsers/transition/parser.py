@@ -20,12 +20,12 @@ from parsers.neural.training import optimise, sample, seeded
 from parsers.transition.agenda import advice, agenda_search
 from parsers.transition.beam import Scoring, beam_search
 from parsers.transition.bonuses import RuleScorer, RuleWeights, no_bonuses
-from parsers.transition.lessons import lessons
 from parsers.transition.network import TransitionNetwork
 from parsers.transition.patterns import PatternLabeller
 from parsers.transition.rulebook import Rulebook
 from parsers.transition.rules import tags_of
 from parsers.transition.settings import RULES_USED, SWITCHES, TransitionSettings
+from parsers.transition.training_data import training_data
 from treebank import Example, KBestArcs, Sentence, Training
 from treebank.settings import with_options
 
@@ -63,13 +63,15 @@ class TransitionParser:
         settings = with_options(cls.defaults, options)
         with seeded(training, "transition"):
             inventory = Inventory.learn(train, training.vectors)
-            reach, decisions, rulebook = lessons(train, settings, inventory.scheme.single_root)
+            reach, decisions, rulebook = training_data(
+                train, settings, inventory.scheme.single_root
+            )
             network = TransitionNetwork(inventory, settings, reach)
             plain = replace(settings, variant="dd", search="beam", labeller="neural")
-            pupil = cls(network, plain, rulebook, {"dd": RuleWeights()})
+            learner = cls(network, plain, rulebook, {"dd": RuleWeights()})
             loss = partial(network.loss, decisions)
-            optimise(pupil, network, loss, train, dev, training, settings.epochs)
-        return cls(network, settings, rulebook, pupil.fitted_weights(dev))
+            optimise(learner, network, loss, train, dev, training, settings.epochs)
+        return cls(network, settings, rulebook, learner.fitted_weights(dev))
 
     def fitted_weights(self, dev: Sequence[Example]) -> dict[str, RuleWeights]:
         """For each variant, its rules' weights that give most right heads; the lowest in a tie."""

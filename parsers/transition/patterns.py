@@ -14,34 +14,34 @@ from treebank.sentence import BLANK
 _BETWEEN = 3
 
 
-def context(tags: Sequence[str], parent: int, daughter: int) -> Rule:
-    """The daughter's tag, her side of the parent, its tag, and the tags between, nearest first.
+def context(tags: Sequence[str], head: int, dependent: int) -> Rule:
+    """The dependent's tag and side, the head's tag, and the tags between, nearest first.
 
     Each prefix of a context is a more general one.
 
     >>> context(("ROOT", "VERB", "ADP", "DET", "NOUN"), 1, 4)
     ('NOUN', 'after', 'VERB', 'DET', 'ADP')
     """
-    step = 1 if daughter < parent else -1
-    between = range(daughter + step, parent, step)[:_BETWEEN]
-    side = "before" if daughter < parent else "after"
-    return tags[daughter], side, tags[parent], *(tags[word] for word in between)
+    step = 1 if dependent < head else -1
+    between = range(dependent + step, head, step)[:_BETWEEN]
+    side = "before" if dependent < head else "after"
+    return tags[dependent], side, tags[head], *(tags[word] for word in between)
 
 
 def patterns_of(tags: Sequence[str], tree: Tree) -> Iterator[Rule]:
     """The context and then the label of each annotated arc."""
-    for daughter, (parent, deprel) in enumerate(zip(tree.heads, tree.deprels, strict=True), 1):
-        if parent >= 0 and deprel != BLANK:
-            yield *context(tags, parent, daughter), deprel
+    for dependent, (head, deprel) in enumerate(zip(tree.heads, tree.deprels, strict=True), 1):
+        if head >= 0 and deprel != BLANK:
+            yield *context(tags, head, dependent), deprel
 
 
 def pattern_lines(patterns: Counter[Rule], least: int) -> Iterator[str]:
     """The patterns seen `least` times or more, as in the paper's Figure 4, with the side."""
     for rule in sorted(patterns, key=lambda rule: (rule[2], rule[0], -patterns[rule], rule)):
-        daughter, side, parent, *between, deprel = rule
+        dependent, side, head, *between, deprel = rule
         if patterns[rule] >= least:
             in_text_order = ", ".join(between if side == "before" else between[::-1])
-            yield f"{parent}, [{in_text_order}], {daughter}, {deprel}, {patterns[rule]}\t{side}"
+            yield f"{head}, [{in_text_order}], {dependent}, {deprel}, {patterns[rule]}\t{side}"
 
 
 class PatternLabeller:
@@ -58,13 +58,13 @@ class PatternLabeller:
         self._allowed = np.array([[deprel in seen for deprel in deprels] for seen in places])
         self._known: dict[tuple[Rule, bool], NDArray[np.float32]] = {}
 
-    def probabilities(self, tags: Sequence[str], parent: int, daughter: int) -> NDArray[np.float32]:
+    def probabilities(self, tags: Sequence[str], head: int, dependent: int) -> NDArray[np.float32]:
         """`[labels]` for one arc."""
-        levels = _generalisations(context(tags, parent, daughter))
+        levels = _generalisations(context(tags, head, dependent))
         seen = [general for general in levels if general in self._counts]
-        key = seen[-1] if seen else (), parent > 0
+        key = seen[-1] if seen else (), head > 0
         if key not in self._known:
-            allowed = self._allowed[int(parent > 0)]
+            allowed = self._allowed[int(head > 0)]
             shares = allowed / allowed.sum()
             for general in seen:
                 counts = self._counts[general]

@@ -32,7 +32,7 @@ def probabilities(counts: Mapping[Rule, int], given: int) -> dict[Rule, float]:
 
 @dataclass(frozen=True)
 class ConstraintRules:
-    """Counts of (parent, daughter, queue items, stack items) and of (head, sorted daughters)."""
+    """Counts of (head, dependent, queue items, stack items) and of (head, sorted dependents)."""
 
     queue_items: int
     stack_items: int
@@ -45,10 +45,10 @@ class ConstraintRules:
         def items(words: Sequence[int], count: int) -> list[str]:
             return [tags[word] for word in words[:count]] + [NO_ITEM] * (count - len(words))
 
-        parent, daughter = state.arc(move)
+        head, dependent = state.arc(move)
         context = items(state.queue, self.queue_items) + items(state.stack, self.stack_items)
-        below = sorted(tags[word] for word in state.daughters[daughter])
-        return (tags[parent], tags[daughter], *context), (tags[daughter], *below)
+        below = sorted(tags[word] for word in state.dependents[dependent])
+        return (tags[head], tags[dependent], *context), (tags[dependent], *below)
 
     def count(self, tags: Sequence[str], steps: Iterable[tuple[State, Move]]) -> None:
         """Record the rules of one derivation."""

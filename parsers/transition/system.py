@@ -20,16 +20,16 @@ SHIFT = Move("SHIFT")
 
 @dataclass(frozen=True, slots=True)
 class State:
-    """A queue, a stack with its top first, and each word's daughters so far. Item 0 is the root.
+    """A queue, a stack with its top first, and each word's dependents so far. Item 0 is the root.
 
     >>> state = State.initial(2).after(SHIFT).after(SHIFT).after(Move("LEFT-ARC", 1))
-    >>> state.queue, state.stack, state.daughters
+    >>> state.queue, state.stack, state.dependents
     ((2,), (0,), ((), (), (1,)))
     """
 
     queue: tuple[int, ...]
     stack: tuple[int, ...]
-    daughters: tuple[tuple[int, ...], ...]
+    dependents: tuple[tuple[int, ...], ...]
 
     @classmethod
     def initial(cls, words: int) -> Self:
@@ -52,7 +52,7 @@ class State:
                 yield Move("RIGHT-ARC", depth)
 
     def arc(self, move: Move) -> tuple[int, int]:
-        """The parent and the daughter that an arc move joins."""
+        """The head and the dependent that an arc move joins."""
         front, item = self.queue[0], self.stack[move.depth - 1]
         return (front, item) if move.kind == "LEFT-ARC" else (item, front)
 
@@ -60,10 +60,10 @@ class State:
         """The state that `move` leads to."""
         queue, stack, depth = self.queue, self.stack, move.depth
         if move == SHIFT:
-            return State(queue[1:], (queue[0], *stack), self.daughters)
-        parent, daughter = self.arc(move)
-        daughters = list(self.daughters)
-        daughters[parent] = tuple(sorted((*daughters[parent], daughter)))
+            return State(queue[1:], (queue[0], *stack), self.dependents)
+        head, dependent = self.arc(move)
+        dependents = list(self.dependents)
+        dependents[head] = tuple(sorted((*dependents[head], dependent)))
         if move.kind == "LEFT-ARC":
-            return State(queue, stack[: depth - 1] + stack[depth:], tuple(daughters))
-        return State(stack[depth - 1 :: -1] + queue[1:], stack[depth:], tuple(daughters))
+            return State(queue, stack[: depth - 1] + stack[depth:], tuple(dependents))
+        return State(stack[depth - 1 :: -1] + queue[1:], stack[depth:], tuple(dependents))

@@ -6,9 +6,9 @@ import pytest
 
 from parsers.neural.training import attachment_score
 from parsers.transition import TransitionParser
-from parsers.transition.derivation import derivation
 from parsers.transition.patterns import PatternLabeller, pattern_lines, patterns_of
 from parsers.transition.rules import ConstraintRules
+from parsers.transition.static_oracle import static_oracle
 from tests.parsers.neural.samples import SMALL, demo_parser, demo_part, sentence_of
 from treebank import ArcweaveError, Example, Training, Tree, UsageError
 from treebank.labels import LabelScheme
@@ -17,8 +17,8 @@ from treebank.labels import LabelScheme
 def test_figure_6_and_equation_1():
     rules = ConstraintRules(2, 2)
     for _ in range(3):
-        rules.count(("ROOT", "NOUN", "VERB", "PREP"), derivation([2, 0, 2]))
-    rules.count(("ROOT", "NOUN", "VERB"), derivation([2, 0]))
+        rules.count(("ROOT", "NOUN", "VERB", "PREP"), static_oracle([2, 0, 2]))
+    rules.count(("ROOT", "NOUN", "VERB"), static_oracle([2, 0]))
     assert [line for line in rules.relation_lines(1) if line.startswith("(VERB, NOUN")] == [
         "(VERB, NOUN, [VERB, PREP, NOUN, ROOT], 3)\t0.75",
         "(VERB, NOUN, [VERB, -, NOUN, ROOT], 1)\t0.25",
@@ -29,7 +29,7 @@ def test_figure_7_and_equation_2():
     rules = ConstraintRules(4, 3)
     for heads, times in [([2, 0], 5), ([2, 0, 2], 10)]:
         for _ in range(times):
-            rules.count(("ROOT", "NOUN", "VERB", "NOUN"), derivation(heads))
+            rules.count(("ROOT", "NOUN", "VERB", "NOUN"), static_oracle(heads))
     assert list(rules.subtree_lines(1)) == [
         "NOUN, (25, [])\t1",
         "VERB, (10, [NOUN, NOUN])\t0.6667",
@@ -48,8 +48,8 @@ def test_patterns_use_the_tags_between_and_back_off():
     scheme = LabelScheme.learn([*trees.values()])
     labeller = PatternLabeller(patterns, scheme)
 
-    def label(tags, parent, daughter):
-        shares = labeller.probabilities(tags, parent, daughter)
+    def label(tags, head, dependent):
+        shares = labeller.probabilities(tags, head, dependent)
         assert shares.sum() == pytest.approx(1)
         return scheme.deprels[shares.argmax()]
 

@@ -10,11 +10,11 @@ from parsers.neural.network import Inventory
 from parsers.transition.agenda import advice, agenda_search, successors
 from parsers.transition.beam import beam_search
 from parsers.transition.bonuses import RuleScorer, RuleWeights, no_bonuses
-from parsers.transition.derivation import derivation
 from parsers.transition.network import TransitionNetwork
 from parsers.transition.oracle import move_number, window
 from parsers.transition.rules import ConstraintRules, tags_of
 from parsers.transition.settings import TransitionSettings
+from parsers.transition.static_oracle import static_oracle
 from parsers.transition.system import SHIFT, Move, State
 from tests.parsers.neural.samples import all_trees, sentence_of
 from treebank import Example, Tree
@@ -44,7 +44,7 @@ def test_a_rule_decides_between_two_recommended_moves():
         assert found[1:].tolist() == heads
 
 
-def random_network(sentence, single_root, seed, daughters):
+def random_network(sentence, single_root, seed, dependents):
     torch.manual_seed(seed)
     heads = (0, *[int(single_root)] * (len(sentence) - 1))
     inventory = Inventory.learn([Example(sentence, Tree(heads, ("a",) * len(heads)))], None)
@@ -52,8 +52,8 @@ def random_network(sentence, single_root, seed, daughters):
     network.requires_grad_(False)
     for weights in (network.oracle.output.weight, network.oracle.depths, network.heads.head.weight):
         weights.normal_(std=0.4)
-    if not daughters:
-        # States that differ only in daughters are merged, which is exact if those do not count.
+    if not dependents:
+        # States that differ only in dependents are merged, which is exact if those do not count.
         for weights in network.oracle.slots.parameters():
             weights.unflatten(0, (11, -1))[[6, 7, 9, 10]] = 0
     [batch] = network.batches([sentence])
@@ -79,7 +79,7 @@ def test_a_wide_beam_equals_the_sum_over_all_derivations(single_root):
 
     def derivations(state, score):
         if state.final:
-            arcs = [(word, head) for head, words in enumerate(state.daughters) for word in words]
+            arcs = [(word, head) for head, words in enumerate(state.dependents) for word in words]
             yield np.exp(score), sorted(arcs)
         else:
             for move, gain in torch_scores(network, batch, scoring, state).items():
@@ -98,7 +98,7 @@ def test_a_beam_of_one_takes_the_best_move_with_its_rules(weights):
     sentence = sentence_of("A B A A B A B")
     rules, weights, tags = ConstraintRules(2, 2), RuleWeights(*weights), tags_of(sentence)
     for heads in all_trees(4):
-        rules.count(tags, derivation(heads))
+        rules.count(tags, static_oracle(heads))
     scorer, changed = RuleScorer(rules), 0
     for seed in range(4):
         network, batch, scoring = random_network(sentence, True, seed, True)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from parsers.transition.derivation import derivation, within_reach
+from parsers.transition.static_oracle import static_oracle, within_reach
 from parsers.transition.system import State
 from tests.parsers.neural.samples import all_trees
 from treebank import Tree
@@ -11,16 +11,18 @@ from treebank.reading import read_treebank
 
 def rebuilt(heads):
     found = [None] * len(heads)
-    for state, move in derivation(heads):
+    for state, move in static_oracle(heads):
         assert move in state.moves(len(heads), single_root=heads.count(0) == 1)
         if move.depth:
-            parent, daughter = state.arc(move)
-            found[daughter - 1] = parent
+            head, dependent = state.arc(move)
+            found[dependent - 1] = head
     return tuple(found)
 
 
 def test_figure_3_move_for_move():
-    steps = [(str(move), state.after(move)) for state, move in derivation([5, 1, 0, 5, 3, 3, 6, 0])]
+    steps = [
+        (str(move), state.after(move)) for state, move in static_oracle([5, 1, 0, 5, 3, 3, 6, 0])
+    ]
     assert [(move, list(state.queue[:2]), list(state.stack)) for move, state in steps] == [
         ("SHIFT", [1, 2], [0]),
         ("SHIFT", [2, 3], [1, 0]),
@@ -58,7 +60,7 @@ def test_every_training_tree_is_rebuilt(shared):
 def test_a_reach_of_one_gives_exactly_the_projective_trees(single_root):
     def outcomes(state):
         if state.final:
-            yield tuple(h for w in range(1, 5) for h, ds in enumerate(state.daughters) if w in ds)
+            yield tuple(h for w in range(1, 5) for h, ds in enumerate(state.dependents) if w in ds)
         else:
             for move in state.moves(1, single_root):
                 yield from outcomes(state.after(move))
@@ -70,7 +72,7 @@ def test_a_reach_of_one_gives_exactly_the_projective_trees(single_root):
 @pytest.mark.parametrize("reach", [1, 2])
 def test_lifting_changes_only_trees_that_are_out_of_reach(reach):
     def needed(heads):
-        return max(move.depth for _, move in derivation(heads))
+        return max(move.depth for _, move in static_oracle(heads))
 
     for heads in all_trees(5, True):
         lifted = tuple(within_reach(heads, reach))

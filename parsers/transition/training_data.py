@@ -4,18 +4,18 @@ import logging
 from collections import Counter
 from collections.abc import Sequence
 
-from parsers.transition.derivation import derivation, within_reach
 from parsers.transition.oracle import Decisions, decisions
 from parsers.transition.patterns import patterns_of
 from parsers.transition.rulebook import Rulebook
 from parsers.transition.rules import ConstraintRules, Rule, tags_of
 from parsers.transition.settings import TransitionSettings
+from parsers.transition.static_oracle import static_oracle, within_reach
 from treebank import Example
 
 log = logging.getLogger("arcweave")
 
 
-def lessons(
+def training_data(
     train: Sequence[Example], settings: TransitionSettings, single_root: bool
 ) -> tuple[int, list[Decisions], Rulebook]:
     """The highest N needed, each sentence's decisions, and the rulebook.
@@ -27,10 +27,10 @@ def lessons(
     trees: list[Sequence[int]] = [tree.heads if tree.complete else () for _, tree in train]
     if settings.reach:
         trees = [within_reach(heads, settings.reach) for heads in trees]
-    reach = max(1, *(move.depth for heads in trees for _, move in derivation(heads)))
+    reach = max(1, *(move.depth for heads in trees for _, move in static_oracle(heads)))
     choices = []
     for (sentence, tree), heads in zip(train, trees, strict=True):
-        tags, steps = tags_of(sentence), list(derivation(heads))
+        tags, steps = tags_of(sentence), list(static_oracle(heads))
         rules.count(tags, steps)
         patterns.update(patterns_of(tags, tree))
         choices.append(decisions(steps, reach, single_root))

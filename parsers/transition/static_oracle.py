@@ -8,12 +8,12 @@ from parsers.transition.system import SHIFT, Move, State
 Step = tuple[State, Move]
 
 
-def derivation(heads: Sequence[int]) -> Iterator[Step]:
+def static_oracle(heads: Sequence[int]) -> Iterator[Step]:
     """Each state on the way to a whole tree, with the move made in it.
 
-    An arc is made as soon as its daughter has all her own daughters, as in the paper's Figure 3.
+    An arc is made as soon as its dependent has all its own dependents, as in the paper's Figure 3.
 
-    >>> print(*(move for _, move in derivation([2, 0])))
+    >>> print(*(move for _, move in static_oracle([2, 0])))
     SHIFT SHIFT LEFT-ARC(1) RIGHT-ARC(1) SHIFT
     """
     head_of, wanted = (None, *heads), Counter(heads)
@@ -21,9 +21,9 @@ def derivation(heads: Sequence[int]) -> Iterator[Step]:
     def choice(state: State) -> Move:
         front = state.queue[0]
         for depth, item in enumerate(state.stack, 1):
-            if head_of[item] == front and len(state.daughters[item]) == wanted[item]:
+            if head_of[item] == front and len(state.dependents[item]) == wanted[item]:
                 return Move("LEFT-ARC", depth)
-        if len(state.daughters[front]) == wanted[front] and head_of[front] in state.stack:
+        if len(state.dependents[front]) == wanted[front] and head_of[front] in state.stack:
             return Move("RIGHT-ARC", state.stack.index(heads[front - 1]) + 1)
         return SHIFT
 
@@ -35,7 +35,7 @@ def derivation(heads: Sequence[int]) -> Iterator[Step]:
 
 
 def within_reach(heads: Sequence[int], reach: int) -> list[int]:
-    """The tree with arcs lifted to the grandparent until no move needs an N above `reach`.
+    """The tree with arcs lifted to the head's head until no move needs an N above `reach`.
 
     With a reach of 1 this makes the tree projective.
 
@@ -44,11 +44,11 @@ def within_reach(heads: Sequence[int], reach: int) -> list[int]:
     """
     lifted = list(heads)
     while True:
-        too_deep = next((step for step in derivation(lifted) if step[1].depth > reach), None)
+        too_deep = next((step for step in static_oracle(lifted) if step[1].depth > reach), None)
         if too_deep is None:
             return lifted
-        daughter = min(_non_projective(lifted), key=lambda word: abs(lifted[word - 1] - word))
-        lifted[daughter - 1] = lifted[lifted[daughter - 1] - 1]
+        dependent = min(_non_projective(lifted), key=lambda word: abs(lifted[word - 1] - word))
+        lifted[dependent - 1] = lifted[lifted[dependent - 1] - 1]
 
 
 def _non_projective(heads: Sequence[int]) -> Iterator[int]:
