@@ -1,21 +1,31 @@
 """A sentence as a backend sees it: words and tags, and no trace of a tree."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
+
+from numpy.typing import ArrayLike
 
 BLANK = "_"
 
 
 @dataclass(frozen=True, slots=True)
 class Sentence:
-    """Parallel columns in Unicode NFC, with `_` for a missing value. Word 1 is at index 0."""
+    """Parallel columns in Unicode NFC, with `_` for a missing value. Word 1 is at index 0.
+
+    `tag_confidence` is the tagger's probability of each UPOS, and None if the tags were given.
+    `states` are a pretrained encoder's `[words, bands, size]`, if the model has one. In training,
+    `jackknifed` is the same sentence as tagged by a tagger that did not learn from it.
+    """
 
     forms: tuple[str, ...]
     lemmas: tuple[str, ...]
     upos: tuple[str, ...]
     xpos: tuple[str, ...]
     feats: tuple[str, ...]
+    tag_confidence: tuple[float, ...] | None = field(default=None, compare=False, repr=False)
+    states: ArrayLike | None = field(default=None, compare=False, repr=False)
+    jackknifed: "Sentence | None" = field(default=None, compare=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.forms)
