@@ -3,14 +3,15 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Self
 from unicodedata import normalize
 
 from ufal import udpipe
 
-from toolkit.tagging.tokenising import tokenised
-from toolkit.tagging.udpipe_training import TaggerSettings, train_udpipe
+from toolkit.tagging.passages import Layout
+from toolkit.tagging.tokeniser import Tokeniser
+from toolkit.tagging.udpipe_model import UDPipeModel
+from toolkit.tagging.udpipe_training import TaggerSettings, train_tagger
 from treebank.atomic import whole_file
 from treebank.errors import ArcweaveError
 from treebank.record import COLUMNS, HEAD, ID, LEMMA, LazyRows, Record
@@ -21,25 +22,15 @@ from treebank.settings import with_options
 class Tagger:
     """A UDPipe model's tokeniser and tagger. Make one with `fit` or `load`."""
 
-    def __init__(self, path: Path) -> None:
-        try:
-            self._content = path.read_bytes()
-        except OSError as error:
-            raise ArcweaveError(f"{path}: cannot read: {error.strerror}") from error
-        self._path, self._model = path, udpipe.Model.load(str(path))
-        if self._model is None:
-            raise ArcweaveError(f"{path}: not a UDPipe 1 model, or a truncated one")
+    def __init__(self, path: Path | UDPipeModel) -> None:
+        self._model = path if isinstance(path, UDPipeModel) else UDPipeModel.read(path)
 
     @classmethod
     def fit(
         cls, train: Sequence[Record], dev: Sequence[Record], options: Mapping[str, str]
     ) -> Self:
         """Learn from `train`. `dev`, which may be empty, chooses the round to keep."""
-        content = train_udpipe(train, dev, with_options(TaggerSettings(), options))
-        with TemporaryDirectory(prefix="arcweave-") as folder:
-            path = Path(folder, "tagger.udpipe")
-            path.write_bytes(content)
-            return cls(path)
+        return cls(UDPipeModel(train_tagger(train, dev, with_options(TaggerSettings(), options))))
 
     @classmethod
     def load(cls, path: str | Path) -> Self:
@@ -49,14 +40,18 @@ class Tagger:
     def save(self, path: str | Path) -> None:
         """Write a model file that UDPipe itself reads too."""
         with whole_file(path) as stream:
-            stream.write(self._content)
+            stream.write(self._model.content)
 
-    def read_text(self, lines: Iterable[str], source: str) -> Iterator[Record]:
+    @property
+    def tokeniser(self) -> Tokeniser:
+        """The same model's tokeniser."""
+        return Tokeniser(self._model)
+
+    def read_text(
+        self, lines: Iterable[str], source: str, layout: Layout = "running"
+    ) -> Iterator[Record]:
         """Stream the tagged sentences of plain text. A blank line ends a paragraph."""
-        tokenizer = self._model.newTokenizer("normalized_spaces")
-        if tokenizer is None:
-            raise ArcweaveError(f"{self._path}: this UDPipe model has no tokeniser")
-        return map(self._tagged, tokenised(tokenizer, lines, source))
+        return map(self._tagged, self.tokeniser.read_text(lines, source, layout))
 
     def tag(self, records: Sequence[Record]) -> list[Record]:
         """Copies of `records` with the tagger's LEMMA, UPOS, XPOS and FEATS."""
@@ -83,8 +78,9 @@ class Tagger:
         for form in forms:
             # Treebanks know clitics like ’ll mostly with the plain apostrophe.
             sentence.addWord("'" + form[1:] if form[0] == "’" and form[1:].isalpha() else form)
-        if not self._model.tag(sentence, udpipe.Model.DEFAULT, error):
-            raise ArcweaveError(f"{self._path}: this UDPipe model cannot tag: {error.message}")
+        if not self._model.loaded().tag(sentence, udpipe.Model.DEFAULT, error):
+            name = self._model.name
+            raise ArcweaveError(f"{name}: this UDPipe model cannot tag: {error.message}")
         return [
             [
                 normalize("NFC", value.strip()) or BLANK

@@ -7,7 +7,7 @@ from udtools import Validator
 from ufal import udpipe
 
 from tests.treebank.samples import SAMPLE, parsed, table, written
-from toolkit.tagging import Tagger, tokenising
+from toolkit.tagging import Tagger, passages
 from toolkit.tagging import udpipe_training as training
 from treebank import ArcweaveError, UsageError
 from treebank.reading import read_treebank
@@ -78,13 +78,13 @@ def test_a_typeset_apostrophe_splits_like_a_plain_one(tagger):
 def test_a_long_paragraph_is_cut_between_sentences(tagger, train, monkeypatch):
     lines = [record.comment("text") for record in train[:12]]
     whole = list(tagger.read_text(lines, "in"))
-    monkeypatch.setattr(tokenising, "_PART_CHARACTERS", 200)
+    monkeypatch.setattr(passages, "_PARAGRAPH_CHARACTERS", 200)
     assert list(tagger.read_text(lines, "in")) == whole
 
 
 @pytest.mark.parametrize("line", ["We bought bread.", "and", "x" * 5000], ids=len)
 def test_an_endless_paragraph_streams(tagger, monkeypatch, line):
-    monkeypatch.setattr(tokenising, "_PART_CHARACTERS", 200)
+    monkeypatch.setattr(passages, "_PARAGRAPH_CHARACTERS", 200)
     records = islice(tagger.read_text(repeat(line), "in"), 30)
     assert [record.name for record in records] == [str(number) for number in range(1, 31)]
 
