@@ -1,19 +1,19 @@
 """All that was learned about combining, and the trip from the members' arcs to trees."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from combiners.constraints.definitions import HARD, Constraints
+from combiners.constraints.definitions import HARD, Constraints, doubtful_tags
 from combiners.constraints.files import from_tables, to_tables
 from combiners.constraints.induction import learn_constraints
 from combiners.decoding.decoder import Route, decode
 from combiners.decoding.lattice import build_lattice
 from combiners.labelling import Labelling
-from combiners.pool import Proposals, pool_arcs
+from combiners.pool import Pool, Proposals, pool_arcs
 from combiners.settings import CombinerSettings
 from combiners.weighting.weights import Weights
 from treebank import Arc, Example, KBestArcs, Sentence, Tree
@@ -32,11 +32,16 @@ class Decision:
 
 @dataclass(frozen=True)
 class Combination:
-    """The default, with nothing learned, is equal votes under the constraints of UD."""
+    """The default, with nothing learned, is equal votes under the constraints of UD.
+
+    Members err differently when a tagger has erred before them, so there are weights for
+    sentences with given tags and weights for sentences with predicted tags.
+    """
 
     constraints: Constraints = field(default_factory=Constraints)
     labelling: Labelling | None = None
-    weights: Weights = field(default_factory=Weights)
+    given_weights: Weights = field(default_factory=Weights)
+    predicted_weights: Weights = field(default_factory=Weights)
 
     @classmethod
     def learn_constraints(cls, treebank: Sequence[Example]) -> Self:
@@ -49,10 +54,36 @@ class Combination:
         proposals: Proposals,
         subsets: Sequence[Sequence[str]] | None = None,
     ) -> "Combination":
-        """The same with weights, for the given `subsets` of members or else for all subsets."""
+        """The same with weights, for the given `subsets` of members or else for all subsets.
+
+        Weights for a kind of tags that `held_out` lacks stay as they are.
+        """
         labelling = self.labelling or Labelling.learn(held_out)
-        weights = Weights.fit(held_out, proposals, labelling, subsets)
-        return Combination(self.constraints, labelling, weights)
+
+        def fitted(predicted: bool, earlier: Weights) -> Weights:
+            kept = [at for at, e in enumerate(held_out) if _predicted(e.sentence) == predicted]
+            if not kept:
+                return earlier
+            arcs = {name: [own[at] for at in kept] for name, own in proposals.items()}
+            return Weights.fit([held_out[at] for at in kept], arcs, labelling, subsets)
+
+        return replace(
+            self,
+            labelling=labelling,
+            given_weights=fitted(False, self.given_weights),
+            predicted_weights=fitted(True, self.predicted_weights),
+        )
+
+    @property
+    def weights(self) -> Weights:
+        """The weights for given tags, or else the only ones."""
+        return self.given_weights if self.given_weights.accuracies else self.predicted_weights
+
+    def weights_for(self, sentence: Sentence) -> Weights:
+        """The weights that were fitted on tags of the sentence's kind, or else the only ones."""
+        if _predicted(sentence) and self.predicted_weights.accuracies:
+            return self.predicted_weights
+        return self.weights
 
     def enforced(self, settings: CombinerSettings, members: int) -> Constraints:
         """The constraints that hold when that many members are combined by `settings`."""
@@ -89,9 +120,10 @@ class Combination:
         if own_tree and not calibrate and (finished := self._finished(*proposals.values())):
             return finished
         pool = pool_arcs(sentences, proposals, self.labelling)
-        probability = self.weights.probabilities(pool, settings.weighing)
+        probability = self._probabilities(sentences, pool, settings)
         constraints = self.enforced(settings, len(proposals))
-        lattice = build_lattice(pool, probability, constraints, fixed, own_tree)
+        doubtful = np.concatenate([doubtful_tags(sentence) for sentence in sentences])
+        lattice = build_lattice(pool, probability, constraints, fixed, own_tree, doubtful)
         ranked = []
         for at, problem in enumerate(lattice.problems):
             choices, route = decode(problem, settings, wanted)
@@ -104,10 +136,23 @@ class Combination:
                     breaches = constraints.violations(sentences[at], tree)
                     relaxed = tuple(sorted({b.kind for b in breaches if b.penalty == HARD}))
                 score = float(problem.gains[choice].sum()) if relaxed else problem.value(choice)
-                confidence = lattice.probabilities[at][choice]
+                confidence = problem.probabilities[choice]
                 decisions.append(Decision(tree, confidence, score, route, relaxed))
             ranked.append(decisions)
         return ranked
+
+    def _probabilities(
+        self, sentences: Sequence[Sentence], pool: Pool, settings: CombinerSettings
+    ) -> NDArray[np.float64]:
+        """Each candidate's probability, by the weights for its sentence."""
+        usual = [self.weights_for(sentence) is self.weights for sentence in sentences]
+        if all(usual):
+            return self.weights.probabilities(pool, settings.weighing)
+        probability = self.predicted_weights.probabilities(pool, settings.weighing)
+        if any(usual):
+            given = np.repeat(usual, np.diff(pool.words.starts))[pool.word]
+            probability[given] = self.weights.probabilities(pool, settings.weighing)[given]
+        return probability
 
     def _finished(self, proposal: Sequence[KBestArcs]) -> list[list[Decision]] | None:
         """A member's own trees, if every one is whole, has one root and is lawfully labelled."""
@@ -138,7 +183,7 @@ class Combination:
         if not sentences:
             return []
         pool = pool_arcs(sentences, proposals, self.labelling)
-        probability = self.weights.probabilities(pool, settings.weighing)
+        probability = self._probabilities(sentences, pool, settings)
         rows = [
             [Arc(*arc)]
             for decision in decisions
@@ -161,7 +206,8 @@ class Combination:
         return {
             "constraints": to_tables(self.constraints),
             "labelling": self.labelling and vars(self.labelling),
-            "weights": self.weights.to_json(),
+            "weights": self.given_weights.to_json(),
+            "predicted_weights": self.predicted_weights.to_json(),
         }
 
     @classmethod
@@ -170,4 +216,10 @@ class Combination:
             from_tables(content["constraints"], Constraints()),
             content["labelling"] and Labelling(**content["labelling"]),
             Weights.from_json(content["weights"]),
+            # Format 1 has none.
+            Weights.from_json(content.get("predicted_weights", Weights().to_json())),
         )
+
+
+def _predicted(sentence: Sentence) -> bool:
+    return sentence.tag_confidence is not None

@@ -6,7 +6,7 @@ from typing import Literal, get_args, get_type_hints
 from treebank import UsageError
 
 Weighing = Literal["fitted", "equal", "accuracy", "tag", "label"]
-Repair = Literal["probabilistic", "naive"]
+Repair = Literal["probabilistic", "label-probability", "naive"]
 KINDS = ("unique", "barrier", "projective")
 
 
@@ -15,7 +15,10 @@ class CombinerSettings:
     """`constraints` names the kinds to enforce, among `KINDS`.
 
     None means all that the model has, or, with a single member, that member's own tree.
-    `repair` serves the MST combiner, and `time_limit` is the ILP solver's seconds a sentence.
+    `repair` tells the MST combiner which of two words keeps a unique label: the one with the
+    likelier arc, head and label together (`probabilistic`), the one with the likelier label
+    (`label-probability`, Ambati's PA), or the leftmost (`naive`, his NA).
+    `time_limit` is the ILP solver's seconds a sentence.
     """
 
     combiner: Literal["ilp", "mst"] = "ilp"

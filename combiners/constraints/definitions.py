@@ -11,11 +11,26 @@ from functools import cached_property
 from itertools import combinations
 from typing import Literal, NamedTuple, Self
 
+import numpy as np
+from numpy.typing import NDArray
+
 from treebank import NO_HEAD, Sentence, Tree
 from treebank.labels import UD_GROUPS, LabelGroup
 
 HARD = math.inf
 ANY = "*"
+# The penalty of a barrier that is too uncertain to forbid.
+WEAK_BARRIER = 0.05
+_CERTAIN_TAG = 0.99
+
+Blockers = tuple[dict[str, float], dict[str, float]]
+
+
+def doubtful_tags(sentence: Sentence) -> NDArray[np.bool_]:
+    """For each word, whether its tag is predicted and not nearly certain."""
+    if sentence.tag_confidence is None:
+        return np.zeros(len(sentence), np.bool_)
+    return np.array(sentence.tag_confidence) < _CERTAIN_TAG
 
 
 @dataclass(frozen=True)
@@ -31,6 +46,7 @@ class Barrier:
     """No word with one of `tags` or `functions` stands between such a dependent and head.
 
     `side` is where the head stands. Tags cost the penalty once an arc, functions once a word.
+    A hard barrier is only a weak one where a tag that it rests on is doubtful.
     """
 
     dependent: str
@@ -90,16 +106,23 @@ class Constraints:
                     yield Violation("unique", pair, worst.penalty, what)
 
     def _blocked(self, sentence: Sentence, tree: Tree) -> Iterator[Violation]:
+        doubtful = [False, *doubtful_tags(sentence).tolist()]
         for word, head in enumerate(tree.heads, 1):
             if head <= 0 or abs(head - word) == 1:
                 continue
             ends = sentence.upos[word - 1], sentence.upos[head - 1]
-            tags, functions = self.blockers(*ends, head > word)
+            tags, functions = self.blockers(*ends, head > word, doubtful[word] or doubtful[head])
+            weak_tags, _ = self.blockers(*ends, head > word, doubtful=True)
             between = range(min(word, head) + 1, max(word, head))
             where = f"between word {word} ({ends[0]}) and its head {head} ({ends[1]})"
-            worst = max(between, key=lambda other: tags.get(sentence.upos[other - 1], 0.0))
-            if penalty := tags.get(tag := sentence.upos[worst - 1]):
-                yield Violation("barrier", (word,), penalty, f"word {worst} ({tag}) is {where}")
+            costs = {
+                other: (weak_tags if doubtful[other] else tags).get(sentence.upos[other - 1], 0.0)
+                for other in between
+            }
+            worst = max(costs, key=costs.__getitem__)
+            if costs[worst]:
+                what = f"word {worst} ({sentence.upos[worst - 1]}) is {where}"
+                yield Violation("barrier", (word,), costs[worst], what)
             for other in between:
                 if penalty := functions.get(deprel := tree.deprels[other - 1]):
                     what = f"word {other} ({deprel}) is {where}"
@@ -122,14 +145,19 @@ class Constraints:
         return self._groups[deprel]
 
     def blockers(
-        self, dependent: str, head: str, rightward: bool
-    ) -> tuple[dict[str, float], dict[str, float]]:
-        """The penalties of the tags, and of the functions, that bar an arc between two tags."""
-        key = dependent, head, rightward
+        self, dependent: str, head: str, rightward: bool, doubtful: bool = False
+    ) -> Blockers:
+        """The penalties of the tags, and of the functions, that bar an arc between two tags.
+
+        If one of the tags is `doubtful`, none of the penalties is hard.
+        """
+        key = dependent, head, rightward, doubtful
         if key not in self._blockers:
             sides = "right" if rightward else "left", "both"
             barriers = [
-                barrier
+                replace(barrier, penalty=WEAK_BARRIER)
+                if doubtful and barrier.penalty == HARD
+                else barrier
                 for barrier in self.barriers
                 if barrier.dependent in (dependent, ANY)
                 and barrier.head in (head, ANY)
@@ -147,5 +175,5 @@ class Constraints:
         return {}
 
     @cached_property
-    def _blockers(self) -> dict[tuple[str, str, bool], tuple[dict[str, float], dict[str, float]]]:
+    def _blockers(self) -> dict[tuple[str, str, bool, bool], Blockers]:
         return {}

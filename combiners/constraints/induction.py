@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from combiners.constraints.definitions import HARD, Barrier, Constraints, Unique
+from combiners.constraints.definitions import HARD, WEAK_BARRIER, Barrier, Constraints, Unique
 from treebank import Example, Tree
 from treebank.barriers import BarrierTable, TagPair
 from treebank.labels import UD_GROUPS, LabelGroup, LabelScheme
@@ -19,7 +19,6 @@ _LABEL_EVIDENCE = 300
 # that the item's frequency would predict: the limits for hard barriers, then for soft ones.
 _HARD_BARRIER = 0.002, 10.0
 _SOFT_BARRIER = 0.05, 1.0
-_BARRIER_PENALTY = 0.05
 
 
 def learn_constraints(examples: Sequence[Example]) -> Constraints:
@@ -62,7 +61,7 @@ def _barriers(examples: Sequence[Example]) -> Iterator[Barrier]:
     functions = Counter(deprel for _, deprel in words if deprel != "_")
     for pair in sorted(by_tag.arcs):
         blocking = _blocking(by_tag, pair, tags), _blocking(by_function, pair, functions)
-        for penalty in (HARD, _BARRIER_PENALTY):
+        for penalty in (HARD, WEAK_BARRIER):
             found = [tuple(sorted(i for i in items if items[i] == penalty)) for items in blocking]
             if any(found):
                 yield Barrier(
@@ -81,7 +80,7 @@ def _blocking(table: BarrierTable, pair: TagPair, items: Counter[str]) -> dict[s
     novelty = (1 + sum(count == 1 for count in table.between[pair].values())) / arcs
     return {
         item: penalty
-        for penalty, (chance, passes) in ((_BARRIER_PENALTY, _SOFT_BARRIER), (HARD, _HARD_BARRIER))
+        for penalty, (chance, passes) in ((WEAK_BARRIER, _SOFT_BARRIER), (HARD, _HARD_BARRIER))
         for item, count in items.items()
         if novelty <= chance and arcs * count >= passes * total and table.blocks(pair, item)
     }

@@ -43,7 +43,6 @@ class Lattice:
     """A `Problem` for each sentence, with what is needed to read a choice as a tree."""
 
     problems: list[Problem]
-    probabilities: list[Floats]
     deprels: list[str]
 
     def tree(self, sentence: int, choice: Choice) -> Tree:
@@ -58,12 +57,14 @@ def build_lattice(
     constraints: Constraints,
     fixed: Sequence[Tree] | None = None,
     own_tree: bool = False,
+    doubtful: NDArray[np.bool_] | None = None,
 ) -> Lattice:
     """Score the pool's arcs and add fallbacks, so that some tree always meets the constraints.
 
     The fallbacks join each word to its neighbours, to the root and to the likeliest root word, and
     give each proposed head a label of no unique group. A word with a head in `fixed` keeps it.
-    With `own_tree`, only the first choices of the pool's one member count.
+    With `own_tree`, only the first choices of the pool's one member count. `doubtful` marks the
+    words whose tags no hard barrier may rest on.
     """
     words = pool.words
     labels = {deprel: number for number, deprel in enumerate(pool.deprels)}
@@ -90,7 +91,9 @@ def build_lattice(
         arcs = _keeping(arcs, given, [d for tree in fixed for d in tree.deprels], labels)
     _fill_labels(arcs, pool, constraints, labels)
     _, distinct = np.unique(words.key(arcs.word, arcs.head) * len(labels) + arcs.label, True)
-    return _cut(arcs.where(distinct), words, list(labels), constraints, given)
+    if doubtful is None:
+        doubtful = np.zeros(len(words), np.bool_)
+    return _cut(arcs.where(distinct), words, list(labels), constraints, given, doubtful)
 
 
 def _fallback(word: Indices, head: Indices, gain: float | Floats) -> _Arcs:
@@ -150,10 +153,15 @@ def _fill_labels(arcs: _Arcs, pool: Pool, constraints: Constraints, labels: dict
 
 
 def _cut(
-    arcs: _Arcs, words: Words, deprels: list[str], constraints: Constraints, given: Indices
+    arcs: _Arcs,
+    words: Words,
+    deprels: list[str],
+    constraints: Constraints,
+    given: Indices,
+    doubtful: NDArray[np.bool_],
 ) -> Lattice:
     """Put penalties on the arcs, and cut the batch into sentences."""
-    kinds, arc_penalties, costs = _constraint_costs(arcs, words, deprels, constraints)
+    kinds, arc_penalties, costs = _constraint_costs(arcs, words, deprels, constraints, doubtful)
     dependents, heads, labels = (
         column.astype(np.int32) for column in (words.position[arcs.word], arcs.head, arcs.label)
     )
@@ -167,6 +175,7 @@ def _cut(
             heads[span],
             labels[span],
             kinds[span],
+            arcs.probability[span],
             arcs.gain[span],
             arc_penalties[span],
             costs,
@@ -176,13 +185,17 @@ def _cut(
             np.diff(words.starts).tolist(), spans, given_roots, strict=True
         )
     ]
-    return Lattice(problems, [arcs.probability[span] for span in spans], deprels)
+    return Lattice(problems, deprels)
 
 
 def _constraint_costs(
-    arcs: _Arcs, words: Words, deprels: list[str], constraints: Constraints
+    arcs: _Arcs,
+    words: Words,
+    deprels: list[str],
+    constraints: Constraints,
+    doubtful: NDArray[np.bool_],
 ) -> tuple[NDArray[np.int32], Floats, Costs]:
-    """Each arc's kind (its tags and side) and penalty, and the tables of pair costs."""
+    """Each arc's kind (its tags, side and doubt) and penalty, and the tables of pair costs."""
     together = np.zeros((len(deprels), len(deprels)))
     for unique in sorted(constraints.unique, key=lambda unique: unique.penalty):
         group = np.array([unique in constraints.groups_of(deprel) for deprel in deprels], np.bool_)
@@ -193,19 +206,30 @@ def _constraint_costs(
         tags = words.tags
         rightward = arcs.head > words.position[arcs.word]
         ends = words.tag[arcs.word] * len(tags) + words.head_tag(arcs.word, arcs.head)
-        codes, kind = np.unique(ends * 2 + rightward, return_inverse=True)
-        by_tag, between = np.zeros((len(codes), len(tags))), np.zeros((len(codes), len(deprels)))
-        for row, code in enumerate(codes.tolist()):
-            tag, head = divmod(code // 2, len(tags))
-            if head < len(tags) - 1:
-                by_tags, by_labels = constraints.blockers(tags[tag], tags[head], bool(code % 2))
-                if by_tags or by_labels:
-                    by_tag[row] = [by_tags.get(other, 0.0) for other in tags]
-                    between[row] = [by_labels.get(deprel, 0.0) for deprel in deprels]
-        kinds = kind.astype(np.int32)
-        governors = np.where(arcs.head > 0, words.first[arcs.word] + arcs.head - 1, arcs.word)
-        arc_penalties = _arc_penalties(arcs.word, governors, kinds, words.tag, by_tag)
+        heads = np.where(arcs.head > 0, words.first[arcs.word] + arcs.head - 1, arcs.word)
+        in_doubt = doubtful[arcs.word] | doubtful[heads]
+        codes, kind = np.unique(ends * 4 + rightward * 2 + in_doubt, return_inverse=True)
+        by_tag, between = _barrier_tables(codes.tolist(), tags, deprels, constraints)
+        kinds, columns = kind.astype(np.int32), words.tag + len(tags) * doubtful
+        arc_penalties = _arc_penalties(arcs.word, heads, kinds, columns, by_tag)
     return kinds, arc_penalties, Costs(together, between, float(constraints.projective))
+
+
+def _barrier_tables(
+    kinds: list[int], tags: Sequence[str], deprels: list[str], constraints: Constraints
+) -> tuple[Floats, Floats]:
+    """What each kind of arc pays to pass a tag, certain and then doubtful, and to pass a label."""
+    by_tag, by_label = np.zeros((len(kinds), 2 * len(tags))), np.zeros((len(kinds), len(deprels)))
+    for row, kind in enumerate(kinds):
+        tag, head = divmod(kind // 4, len(tags))
+        if head < len(tags) - 1:
+            arc = tags[tag], tags[head], bool(kind & 2)
+            blocking, functions = constraints.blockers(*arc, doubtful=bool(kind & 1))
+            if blocking or functions:
+                weak, _ = constraints.blockers(*arc, doubtful=True)
+                by_tag[row] = [own.get(other, 0.0) for own in (blocking, weak) for other in tags]
+                by_label[row] = [functions.get(deprel, 0.0) for deprel in deprels]
+    return by_tag, by_label
 
 
 @kernel

@@ -31,13 +31,16 @@ def masked_tree(problem: Problem, repair: Repair) -> Choice:
 
 def _relabelled(problem: Problem, scores: Floats, choice: Choice, repair: Repair) -> Choice:
     heads = problem.heads[choice]
-    same_head = np.flatnonzero(
-        (problem.heads == heads[problem.dependents - 1]) & (scores > -np.inf)
-    )
+    same_head = problem.heads == heads[problem.dependents - 1]
+    chances = scores
+    if repair == "label-probability":
+        of_head = np.bincount(problem.dependents, problem.probabilities * same_head)
+        chances = problem.probabilities / np.where(of_head > 0, of_head, 1)[problem.dependents]
+    usable = np.flatnonzero(same_head & (scores > -np.inf))
     arcs: list[list[int]] = [[] for _ in choice]
-    for arc in same_head[np.argsort(-scores[same_head], kind="stable")].tolist():
+    for arc in usable[np.argsort(-scores[usable], kind="stable")].tolist():
         arcs[problem.dependents[arc] - 1].append(arc)
-    ranked = [[(int(problem.labels[arc]), float(scores[arc])) for arc in own] for own in arcs]
+    ranked = [[(int(problem.labels[arc]), float(chances[arc])) for arc in own] for own in arcs]
     hard = np.isinf(problem.costs.together)
     ranks = repair_labels(heads.tolist(), ranked, lambda one, other: hard[one, other], repair)
     return np.array([own[rank] for own, rank in zip(arcs, ranks, strict=True)], np.int32)

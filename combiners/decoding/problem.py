@@ -34,6 +34,7 @@ class Problem:
     heads: NDArray[np.int32]
     labels: NDArray[np.int32]
     kinds: NDArray[np.int32]
+    probabilities: Floats
     gains: Floats  # the score before tag barriers
     arc_penalties: Floats  # the cost of tag barriers
     costs: Costs

@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from combiners.constraints.definitions import HARD, Barrier, Constraints, Unique
+from combiners.constraints.definitions import HARD, Barrier, Constraints, Unique, doubtful_tags
 from combiners.decoding.lattice import build_lattice
 from combiners.pool import pool_arcs
 from treebank import Arc, KBestArcs, Sentence
@@ -58,7 +58,8 @@ def random_case(seed, words):
 
 def lattice_of(sentence, proposals, constraints, fixed=None):
     pool = pool_arcs([sentence], proposals)
-    return build_lattice(pool, pool.probability.mean(axis=0, dtype=float), constraints, fixed)
+    probability = pool.probability.mean(axis=0, dtype=float)
+    return build_lattice(pool, probability, constraints, fixed, doubtful=doubtful_tags(sentence))
 
 
 def value_of(lattice, sentence, constraints, choice):

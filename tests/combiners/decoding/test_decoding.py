@@ -1,3 +1,5 @@
+from typing import get_args
+
 import numpy as np
 import pytest
 
@@ -6,7 +8,7 @@ from combiners.constraints.definitions import Barrier, Constraints
 from combiners.decoding import search
 from combiners.decoding.decoder import decode
 from combiners.decoding.ilp import Program
-from combiners.settings import CombinerSettings
+from combiners.settings import CombinerSettings, Repair
 from tests.combiners.cases import (
     arcs_of,
     best_values,
@@ -64,7 +66,7 @@ def test_pruning_against_a_known_tree_keeps_the_optimum(monkeypatch):
 
 
 @each_set
-@pytest.mark.parametrize("repair", ["naive", "probabilistic"])
+@pytest.mark.parametrize("repair", get_args(Repair))
 def test_the_mst_combiner_is_lawful_and_exact_where_no_pair_of_arcs_clashes(constraints, repair):
     exact = 0
     for sentence, lattice in cases(constraints, 36):

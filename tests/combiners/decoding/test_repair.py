@@ -11,6 +11,7 @@ from treebank.labels import LabelGroup
 
 RAAMA = [(3, "k1", 0.9), (3, "k2", 0.1)]
 SEBA = [(3, "k1", 0.6), (3, "k2", 0.4)]
+UNSURE_RAAMA = [(3, "k1", 0.54), (4, "k1", 0.4), (3, "k2", 0.06)]
 KARAKAS = Constraints(tuple(Unique(LabelGroup(name, (name,))) for name in ("k1", "k2")))
 
 
@@ -21,6 +22,11 @@ KARAKAS = Constraints(tuple(Unique(LabelGroup(name, (name,))) for name in ("k1",
         ((RAAMA, SEBA), "mst", "probabilistic", ("k1", "k2")),
         ((SEBA, RAAMA), "mst", "naive", ("k1", "k2")),  # the paper's failure of the naive method
         ((SEBA, RAAMA), "mst", "probabilistic", ("k2", "k1")),
+        ((RAAMA, SEBA), "mst", "label-probability", ("k1", "k2")),
+        ((SEBA, RAAMA), "mst", "label-probability", ("k2", "k1")),
+        # A doubt about the head counts against a word, except in the paper's own method.
+        ((SEBA, UNSURE_RAAMA), "mst", "probabilistic", ("k1", "k2")),
+        ((SEBA, UNSURE_RAAMA), "mst", "label-probability", ("k2", "k1")),
         ((SEBA, RAAMA), "ilp", "naive", ("k2", "k1")),
     ],
 )
