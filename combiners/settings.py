@@ -5,7 +5,7 @@ from typing import Literal, get_args, get_type_hints
 
 from treebank import UsageError
 
-Weighing = Literal["fitted", "equal", "accuracy", "tag", "label"]
+Weighing = Literal["fitted", "equal", "accuracy", "tag", "label", "dawid-skene"]
 Repair = Literal["probabilistic", "label-probability", "naive"]
 KINDS = ("unique", "barrier", "projective")
 

@@ -40,10 +40,13 @@ class LabelGroup:
         return sum(count > 1 for count in heads.values())
 
 
-# The patterns cover version 1 of Universal Dependencies too (`nsubjpass`, `dobj`).
+# The patterns cover version 1 of Universal Dependencies too (`nsubjpass`, `dobj`), and
+# Surface-Syntactic UD (`subj`, `comp:obj`), where an expletive may stand beside the real one.
 UD_GROUPS = (
-    LabelGroup("subject", ("nsubj*", "csubj*"), ("*:outer",)),
-    LabelGroup("object", ("obj", "obj:*", "dobj", "dobj:*")),
+    LabelGroup("subject", ("nsubj*", "csubj*", "subj", "subj[:@]*"), ("*:outer", "*@expl")),
+    LabelGroup(
+        "object", ("obj", "obj:*", "dobj", "dobj:*", "comp:obj", "comp:obj[:@]*"), ("*@expl",)
+    ),
 )
 
 

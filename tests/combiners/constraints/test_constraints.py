@@ -25,6 +25,10 @@ def strengths(examples):
         (("nsubj", "csubj:pass"), True),
         (("nsubj", "nsubj:outer"), False),
         (("obj", "dobj"), True),
+        (("subj", "subj@pass"), True),
+        (("subj", "subj@expl"), False),
+        (("comp:obj", "comp:obj@lvc"), True),
+        (("comp:obj", "comp:obl"), False),
         (("obj", "iobj", "nsubj"), False),
     ],
 )
