@@ -25,6 +25,7 @@ class Words:
     first: Indices  # [words] the first word of each word's sentence
     tag: Indices  # [words] into `tags`
     tags: tuple[str, ...]  # the last stands for the root
+    tag_confidence: NDArray[np.float32]  # [words] the tagger's probability, 1 for a given tag
 
     @classmethod
     def of(cls, sentences: Sequence[Sentence]) -> Self:
@@ -33,7 +34,9 @@ class Words:
         upos = list(chain.from_iterable(sentence.upos for sentence in sentences))
         index = {tag: number for number, tag in enumerate(sorted(set(upos)))}
         tag = np.fromiter(map(index.__getitem__, upos), np.int64, len(upos))
-        return cls(starts, starts[:-1].repeat(lengths), tag, (*index, "<root>"))
+        sure = chain.from_iterable(s.tag_confidence or (1.0,) * len(s) for s in sentences)
+        confidence = np.fromiter(sure, np.float32, len(upos))
+        return cls(starts, starts[:-1].repeat(lengths), tag, (*index, "<root>"), confidence)
 
     def __len__(self) -> int:
         return len(self.tag)

@@ -36,6 +36,8 @@ def measures(pool: Pool, mixture: NDArray[np.float64]) -> Iterator[tuple[str, ND
     yield "leader", 3 * (leader[pool.word] - _USUAL_SUPPORT)
     yield "log doubt of leader", _log_doubt(leader)[pool.word]
     yield "sisters with this label", _sisters(pool, mixture)
+    doubts = _tag_doubts(pool)
+    yield from doubts.items()
     _, labelled = np.unique(pool.word * len(pool.deprels) + pool.label, return_inverse=True)
     chosen = pool.rank == 0
     same_head = [pool.over_labels(own) for own in chosen]
@@ -52,6 +54,8 @@ def measures(pool: Pool, mixture: NDArray[np.float64]) -> Iterator[tuple[str, ND
         yield f"{name}: absent", pool.rank[at] == ABSENT
         yield f"{name}: head of first", same_head[at]
         yield f"{name}: first, by support in the sentence", _support(pool, chosen[at], mixture)
+        for doubt, values in doubts.items():
+            yield f"{name}: probability, by {doubt}", probability * values
     for one, other in combinations(range(len(pool.members)), 2):
         pair = " and ".join(sorted((pool.members[one], pool.members[other])))
         yield f"{pair}: agree", chosen[one] & chosen[other]
@@ -59,6 +63,18 @@ def measures(pool: Pool, mixture: NDArray[np.float64]) -> Iterator[tuple[str, ND
 
 def _log_doubt(probability: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.log(np.maximum(1 - probability, 0) + _FLOOR)
+
+
+def _tag_doubts(pool: Pool) -> dict[str, NDArray[Any]]:
+    """The chances that the tags at an arc's two ends are wrong. Given tags have no such feature."""
+    doubt = 3 * (1 - pool.words.tag_confidence)
+    if not doubt.any():
+        return {}
+    head = pool.words.first[pool.word] + pool.head - 1
+    return {
+        "doubt of tag": doubt[pool.word],
+        "doubt of head's tag": np.where(pool.head > 0, doubt[head], 0),
+    }
 
 
 def _sisters(pool: Pool, mixture: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -60,6 +61,27 @@ def test_confidence_is_calibrated_on_fresh_sentences(combination):
     )
     for band in confidence < np.median(confidence), confidence >= np.median(confidence):
         assert confidence[band].mean() == pytest.approx(right[band].mean(), abs=0.02)
+
+
+def with_doubtful_tags(seed):
+    """`trusting` is right wherever the tagger is sure, and `wary` wherever it is not."""
+    random = np.random.default_rng(seed)
+    gold, trees = [], {"trusting": [], "wary": []}
+    for sure in random.random((400, 6)) < 0.7:
+        sentence = replace(sentence_of("XXXXXX"), tag_confidence=tuple(np.where(sure, 1, 0.5)))
+        labels = random.permuted(np.tile([["a"], ["b"]], 6), axis=0)
+        gold.append(Example(sentence, Tree(tuple(range(6)), ("root", *labels[0, 1:].tolist()))))
+        for name, right in (("trusting", sure), ("wary", ~sure)):
+            own = np.where(right, *labels)[1:].tolist()
+            trees[name].append(Tree(tuple(range(6)), ("root", *own)))
+    return gold, {name: arcs_of_trees(own) for name, own in trees.items()}
+
+
+def test_the_model_learns_whom_to_trust_where_the_tagger_doubts():
+    fitted = Combination().fit_weights(*with_doubtful_tags(1))
+    gold, proposals = with_doubtful_tags(2)
+    decisions = fitted.decode([e.sentence for e in gold], proposals, CombinerSettings())
+    assert [decision.tree for decision in decisions] == [e.tree for e in gold]
 
 
 def test_a_subset_has_the_weights_that_it_would_have_alone(combination):
