@@ -1,0 +1,91 @@
+"""The lower layers of a pretrained transformer, from sub-words to the states of its bands."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import torch
+from torch import Tensor, nn
+
+from parsers.pretrained.checkpoint import StoredEmbedding, StoredTensor
+from parsers.pretrained.libraries import cause_of
+from parsers.pretrained.reference import Bands
+from treebank.errors import ArcweaveError
+
+# Attention is quadratic, and syntax gains nothing from a wider view.
+_WIDEST = 512
+
+
+class Transformer(nn.Module):
+    """A model of `transformers`, cut off above the highest layer of `bands`."""
+
+    def __init__(self, model: Any, bands: Bands) -> None:
+        super().__init__()
+        self.model, self.bands = model, bands
+        self.padding: int = getattr(model.config, "pad_token_id", None) or 0
+        # RoBERTa and its kin number their positions from after the padding's index.
+        unused = getattr(getattr(model, "embeddings", None), "padding_idx", None)
+        positions = getattr(model.config, "max_position_embeddings", 0)
+        usable = positions if unused is None else positions - unused - 1
+        self.width: int = min(usable, _WIDEST) if usable > 0 else _WIDEST
+
+    def forward(self, ids: Tensor, real: Tensor) -> Tensor:
+        """[sequences, length] sub-words and their mask -> [sequences, length, bands, size]."""
+        layers = self.model(
+            input_ids=ids, attention_mask=real.long(), output_hidden_states=True, return_dict=True
+        ).hidden_states
+        means = [
+            sum(_rescale(layers[layer][:, : ids.shape[1]], len(band)) for layer in band)
+            for band in self.bands
+        ]
+        return torch.stack([torch.as_tensor(mean) for mean in means], dim=2)
+
+
+def _rescale(states: Tensor, layers: int) -> Tensor:
+    """Divide by the mean magnitude, on which a few huge features weigh less than on the norm."""
+    return states / (layers * states.abs().mean(-1, keepdim=True)).clamp_min(1e-12)
+
+
+def load_transformer(
+    name: str, model_class: Any, config: Any, weights: Mapping[str, StoredTensor], bands: Bands
+) -> Transformer:
+    """The transformer in float32. Its weights stay mapped from their files until they are used."""
+    depth = max(map(max, bands))
+    cut = depth < config.num_hidden_layers
+    config.num_hidden_layers = depth
+    if getattr(config, "layer_types", None):
+        config.layer_types = config.layer_types[:depth]
+    try:
+        # Given tensors and no folder, `transformers` cannot be led to a pickle or an adapter.
+        model, report = model_class.from_pretrained(
+            None,
+            config=config,
+            state_dict={key: entry.tensor for key, entry in weights.items()},
+            dtype=torch.float32,
+            output_loading_info=True,
+        )
+    except Exception as error:
+        raise ArcweaveError(
+            f"{name}: the encoder's weights do not load as its configuration describes them "
+            f"({cause_of(error)}); copy the encoder again, or choose another"
+        ) from error
+    if missing := sorted(key for key in report["missing_keys"] if "pooler" not in key):
+        raise ArcweaveError(
+            f"{name}: the encoder's weights lack {missing[0]}; copy it again, or choose another"
+        )
+    if hasattr(model, "decoder") or hasattr(model, "shared"):
+        model = model.get_encoder()
+    if cut:
+        # Where layers normalise their input, one more norm follows the last, and is fitted to it.
+        for norm in ("final_norm", "final_layer_norm"):
+            if hasattr(model, norm):
+                setattr(model, norm, nn.Identity())
+    _leave_embeddings_on_disk(model, weights)
+    return Transformer(model, bands).eval().requires_grad_(False)
+
+
+def _leave_embeddings_on_disk(model: Any, weights: Mapping[str, StoredTensor]) -> None:
+    table = model.get_input_embeddings()
+    if type(table) is nn.Embedding:
+        for entry in weights.values():
+            if entry.tensor.data_ptr() == table.weight.data_ptr():
+                model.set_input_embeddings(StoredEmbedding(entry))
