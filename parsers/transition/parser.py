@@ -1,12 +1,12 @@
 """The transition backend: training, storing and parsing."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from itertools import product
 from pathlib import Path
-from typing import Self
+from typing import Self, get_args
 
 import numpy as np
 import torch
@@ -17,14 +17,14 @@ from parsers.neural.batches import Batch
 from parsers.neural.kbest import LabelModel, best_arcs, in_order
 from parsers.neural.network import Inventory, description
 from parsers.neural.training import optimise, sample, seeded
-from parsers.transition.agenda import advice, agenda_search
+from parsers.transition.agenda import Advice, advice, agenda_search
 from parsers.transition.beam import Scoring, beam_search
 from parsers.transition.bonuses import RuleScorer, RuleWeights, no_bonuses
 from parsers.transition.network import TransitionNetwork
 from parsers.transition.patterns import PatternLabeller
 from parsers.transition.rulebook import Rulebook
 from parsers.transition.rules import tags_of
-from parsers.transition.settings import RULES_USED, SWITCHES, TransitionSettings
+from parsers.transition.settings import RULES_USED, SWITCHES, Search, TransitionSettings
 from parsers.transition.training_data import training_data
 from treebank import Example, KBestArcs, Sentence, Training
 from treebank.settings import with_options
@@ -33,7 +33,11 @@ from treebank.settings import with_options
 _WEIGHTS, _TUNING_WORDS = (0.0, 0.1, 0.4, 1.6), 4000
 # Following states with less than this share of the best one's weight seldom changes a tree.
 _NEGLIGIBLE = 0.02
+# Each search has its own weights, since they add the rules' scores to scores of different scales.
+_STORED_AS: dict[Search, str] = {"beam": "rule_weights", "agenda": "agenda_rule_weights"}
 Tags = Sequence[Sequence[str]]
+# Heads, and `[sentences, dependent, head]` probabilities.
+Found = tuple[NDArray[np.int64], NDArray[np.float32]]
 
 
 class TransitionParser:
@@ -46,7 +50,7 @@ class TransitionParser:
         network: TransitionNetwork,
         settings: TransitionSettings,
         rulebook: Rulebook,
-        rule_weights: Mapping[str, RuleWeights],
+        rule_weights: Mapping[Search, Mapping[str, RuleWeights]],
     ) -> None:
         self.network, self.settings = network, settings
         self.rulebook, self.rule_weights = rulebook, rule_weights
@@ -68,12 +72,13 @@ class TransitionParser:
             )
             network = TransitionNetwork(inventory, settings, reach)
             plain = replace(settings, variant="dd", search="beam", labeller="neural")
-            learner = cls(network, plain, rulebook, {"dd": RuleWeights()})
+            learner = cls(network, plain, rulebook, {"beam": {"dd": RuleWeights()}})
             loss = partial(network.loss, decisions)
             optimise(learner, network, loss, train, dev, training, settings.epochs)
-        return cls(network, settings, rulebook, learner.fitted_weights(dev))
+        weights = {search: learner.fitted_weights(dev, search) for search in get_args(Search)}
+        return cls(network, settings, rulebook, weights)
 
-    def fitted_weights(self, dev: Sequence[Example]) -> dict[str, RuleWeights]:
+    def fitted_weights(self, dev: Sequence[Example], search: Search) -> dict[str, RuleWeights]:
         """For each variant, its rules' weights that give most right heads; the lowest in a tie."""
         dev = sample(dev, _TUNING_WORDS)
         sentences = [example.sentence for example in dev]
@@ -83,8 +88,8 @@ class TransitionParser:
                 scoring = self.network.scoring(self.network.encoder(batch), batch)
                 tags = [tags_of(sentences[member]) for member in batch.members]
                 gold = np.concatenate([dev[member].tree.heads for member in batch.members])
-                for weights in right:
-                    heads, _ = self._search(scoring, batch, tags, weights)
+                found = self._search(search, scoring, batch, tags, list(right))
+                for weights, (heads, _) in zip(right, found, strict=True):
                     right[weights] += int((heads == gold).sum())
         ranked = sorted(right, key=lambda weights: (-right[weights], sum(weights)))
         return {
@@ -94,7 +99,8 @@ class TransitionParser:
 
     def save(self, folder: Path) -> None:
         """Write into an existing, empty folder."""
-        extras = {"reach": self.network.oracle.reach, "rule_weights": self.rule_weights}
+        weights = {key: self.rule_weights[search] for search, key in _STORED_AS.items()}
+        extras = {"reach": self.network.oracle.reach, **weights}
         self.network.save(folder, {"settings": asdict(self.settings), **extras})
         self.rulebook.save(folder)
 
@@ -104,8 +110,11 @@ class TransitionParser:
         with description(folder) as (inventory, extras):
             settings = TransitionSettings(**extras["settings"])
             network = TransitionNetwork(inventory, settings, extras["reach"])
-            stored = extras["rule_weights"]
-            weights = {name: RuleWeights(*map(float, stored[name])) for name in RULES_USED}
+            weights = {}
+            for search, key in _STORED_AS.items():
+                # Format 1 has the beam's weights only.
+                stored = extras.get(key, extras[_STORED_AS["beam"]])
+                weights[search] = {n: RuleWeights(*map(float, stored[n])) for n in RULES_USED}
         network.restore(folder)
         settings = with_options(settings, options, SWITCHES)
         return cls(network, settings, Rulebook.load(folder), weights)
@@ -120,32 +129,48 @@ class TransitionParser:
         network = self.network
         states = network.encoder(batch)
         tags = [tags_of(sentences[member]) for member in batch.members]
-        weights = self.rule_weights[self.settings.variant]
-        heads, marginals = self._search(network.scoring(states, batch), batch, tags, weights)
+        search, scoring = self.settings.search, network.scoring(states, batch)
+        weights = self.rule_weights[search][self.settings.variant]
+        [(heads, marginals)] = self._search(search, scoring, batch, tags, [weights])
         labels: LabelModel = partial(network.labeller.probabilities, states, batch)
         if self.settings.labeller == "patterns":
             labels = partial(self._pattern_labels, tags)
         return best_arcs(batch, heads, marginals, labels, network.deprels)
 
     def _search(
-        self, scoring: Scoring, batch: Batch, tags: Tags, weights: RuleWeights
-    ) -> tuple[NDArray[np.int64], NDArray[np.float32]]:
-        """`[words]` heads and `[sentences, dependent, head]` probabilities."""
+        self,
+        search: Search,
+        scoring: Scoring,
+        batch: Batch,
+        tags: Tags,
+        tried: Iterable[RuleWeights],
+    ) -> Iterator[Found]:
+        """What the search finds under each of the weights in turn."""
         real = batch.real.cpu().numpy()
-        if self.settings.search == "beam":
-            bonuses = (
-                self._rules.bonuses(weights, tags) if any(weights) else no_bonuses(*real.shape)
-            )
-            width = self.settings.beam
-            heads, marginals = beam_search(scoring, bonuses, batch.lengths, width, _NEGLIGIBLE)
-            return heads[real], marginals
-        heads, marginals = np.zeros(real.shape, np.int64), np.zeros_like(scoring.arcs)
+        # Other weights mostly lead through the same states, so the oracle is asked once for each.
+        advisers = [cache(partial(advice, scoring, row)) for row in range(len(tags))]
+        for weights in tried:
+            if search == "beam":
+                heads, marginals = self._beam(scoring, batch, tags, weights)
+            else:
+                heads, marginals = self._agenda(scoring, advisers, tags, weights)
+            yield heads[real], marginals
+
+    def _beam(self, scoring: Scoring, batch: Batch, tags: Tags, weights: RuleWeights) -> Found:
+        shape = scoring.arcs.shape[:2]
+        bonuses = self._rules.bonuses(weights, tags) if any(weights) else no_bonuses(*shape)
+        return beam_search(scoring, bonuses, batch.lengths, self.settings.beam, _NEGLIGIBLE)
+
+    def _agenda(
+        self, scoring: Scoring, advisers: Sequence[Advice], tags: Tags, weights: RuleWeights
+    ) -> Found:
+        heads, marginals = np.zeros(scoring.arcs.shape[:2], np.int64), np.zeros_like(scoring.arcs)
         for row, tagged in enumerate(tags):
             size = len(tagged)
             bonus = partial(self._rules.bonus, weights, tagged) if any(weights) else None
-            found = agenda_search(size - 1, partial(advice, scoring, row), bonus)
+            found = agenda_search(size - 1, advisers[row], bonus)
             heads[row, :size], marginals[row, :size, :size] = found
-        return heads[real], marginals
+        return heads, marginals
 
     def _pattern_labels(self, tags: Tags, rows: Tensor, words: Tensor, heads: Tensor) -> Tensor:
         arcs = zip(rows.tolist(), words.tolist(), heads.tolist(), strict=True)

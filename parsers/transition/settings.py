@@ -5,6 +5,7 @@ from typing import Literal
 
 from parsers.neural.settings import NetworkSettings, check_range
 
+Search = Literal["beam", "agenda"]
 # Whether each of the paper's variants uses parent-daughter rules and subtree rules.
 RULES_USED = {
     "dd": (False, False),
@@ -25,7 +26,7 @@ class TransitionSettings(NetworkSettings):
     queue_items: int = 4
     stack_items: int = 3
     variant: Literal["dd", "cdd", "sdd", "s-cd"] = "dd"
-    search: Literal["beam", "agenda"] = "beam"
+    search: Search = "beam"
     beam: int = 8
     labeller: Literal["neural", "patterns"] = "neural"
 

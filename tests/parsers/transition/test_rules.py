@@ -6,8 +6,10 @@ import pytest
 
 from parsers.neural.training import attachment_score
 from parsers.transition import TransitionParser
+from parsers.transition.bonuses import RuleWeights
 from parsers.transition.patterns import PatternLabeller, pattern_lines, patterns_of
 from parsers.transition.rules import ConstraintRules
+from parsers.transition.settings import RULES_USED
 from parsers.transition.static_oracle import static_oracle
 from tests.parsers.neural.samples import SMALL, demo_parser, demo_part, sentence_of
 from treebank import ArcweaveError, Example, Training, Tree, UsageError
@@ -84,11 +86,29 @@ def test_switches_need_no_retraining(tmp_path, options):
     assert all(arcs.tree().fault() is None for arcs in after)
 
 
-def test_rules_that_help_on_dev_get_more_weight():
+@pytest.mark.parametrize("search", ["beam", "agenda"])
+def test_rules_that_help_on_dev_get_more_weight(search):
     train, dev = demo_part("train"), demo_part("dev")
     untaught = TransitionParser.fit(train, [], Training(), {"epochs": "1", "encoder": "off"})
     untaught.network.oracle.output.weight.data.zero_()
-    assert untaught.fitted_weights(dev)["s-cd"] > untaught.fitted_weights([])["s-cd"]
+    fitted, least = (untaught.fitted_weights(part, search)["s-cd"] for part in (dev, []))
+    assert fitted > least
+
+
+def test_a_stored_model_parses_with_the_weights_of_the_search_in_use(tmp_path):
+    usual, sentences = demo_parser(TransitionParser), [e.sentence for e in demo_part("test")]
+
+    def trees(search, beam, agenda):
+        weights = {
+            name: dict.fromkeys(RULES_USED, RuleWeights(weight, weight))
+            for name, weight in (("beam", beam), ("agenda", agenda))
+        }
+        TransitionParser(usual.network, usual.settings, usual.rulebook, weights).save(tmp_path)
+        parser = TransitionParser.load(tmp_path, {"search": search, "variant": "s-cd"})
+        return [arcs.tree() for arcs in parser.parse(sentences)]
+
+    assert trees("agenda", 50, 0) == trees("agenda", 0, 0) != trees("agenda", 0, 50)
+    assert trees("beam", 0, 50) == trees("beam", 0, 0) != trees("beam", 50, 0)
 
 
 @pytest.mark.parametrize(("reach", "heads"), [("0", (3, 0, 2)), ("1", (2, 0, 2))])
