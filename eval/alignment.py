@@ -1,18 +1,19 @@
 """Laying a system's trees over gold's words when the two are tokenised differently."""
 
-import io
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import accumulate, zip_longest
-from typing import Any, NamedTuple
-from unicodedata import normalize
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate, pairwise
 
 from eval.comparison import UNALIGNED
 from eval.scores import Retrieval
-from treebank import ArcweaveError, Tree
-from treebank.record import COLUMNS, FORM, ID, XPOS, Record
+from eval.tags import tag_scores
+from treebank import Tree
+from treebank.alignment import Stretch, stretches, word_pairs
+from treebank.alignment.tokens import tokens_of, words_of, written
+from treebank.record import Record
 from treebank.sentence import BLANK
-from treebank.writing import format_record
+
+Span = tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -21,19 +22,39 @@ class Projection:
 
     A head with no counterpart in the gold sentence is out of range, and so always wrong.
     `segmentation` scores tokens, words and sentences, and is empty if the words are gold's.
+    `tags` scores `upos`, `xpos`, `feats` and `lemmas`. `warnings` tell where the text is not
+    gold's, so that the official scorer would give no score.
     """
 
     trees: list[Tree]
     spurious: list[str] = field(default_factory=list)
     segmentation: dict[str, Retrieval] = field(default_factory=dict)
+    tags: dict[str, Retrieval] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
 
 def project(gold: Sequence[Record], system: Sequence[Record]) -> Projection:
-    """Match words as the CoNLL 2018 scorer does. The two must spell the same text."""
-    if [record.sentence.forms for record in gold] == [record.sentence.forms for record in system]:
-        return Projection([record.tree for record in system])
-    _check_same_text(gold, system)
-    matches, segmentation = _official_alignment(gold, system)
+    """Match words as the CoNLL 2018 scorer does, and also across slips and gaps in the text."""
+    ours, theirs = ([record.sentence for record in side] for side in (gold, system))
+    totals = sum(map(len, gold)), sum(map(len, system))
+    if [sentence.forms for sentence in ours] == [sentence.forms for sentence in theirs]:
+        tags = tag_scores(ours, theirs, enumerate(range(totals[0])))
+        return Projection([record.tree for record in system], tags=tags)
+    aligned = list(stretches(gold, system))
+    pairs = list(word_pairs(aligned))
+    tokens, sentences = _segmentation(aligned, gold, system)
+    return Projection(
+        *_trees(gold, system, {other: word for word, other in pairs}),
+        {"tokens": tokens, "words": Retrieval.of(len(pairs), *totals), "sentences": sentences},
+        tag_scores(ours, theirs, pairs),
+        list(_warnings(aligned, system)),
+    )
+
+
+def _trees(
+    gold: Sequence[Record], system: Sequence[Record], matches: Mapping[int, int]
+) -> tuple[list[Tree], list[str]]:
+    """`matches` gives the gold word of a system word, both numbered through their files."""
     places = [(at, word) for at, record in enumerate(gold) for word in range(len(record))]
     heads = [[UNALIGNED] * len(record) for record in gold]
     deprels = [[BLANK] * len(record) for record in gold]
@@ -50,91 +71,51 @@ def project(gold: Sequence[Record], system: Sequence[Record]) -> Projection:
                 parent = found[head - 1] if head <= len(found) else None
                 head = parent[1] + 1 if parent and parent[0] == at else len(gold[at]) + 1
             heads[at][word], deprels[at][word] = head, deprel
-    trees = [Tree(tuple(h), tuple(d)) for h, d in zip(heads, deprels, strict=True)]
-    return Projection(trees, spurious, segmentation)
+    return [Tree(tuple(h), tuple(d)) for h, d in zip(heads, deprels, strict=True)], spurious
 
 
-class _Token(NamedTuple):
-    record: Record
-    word: int
-    form: str
-
-
-def _tokens(records: Sequence[Record]) -> Iterator[_Token]:
-    """The tokens of the surface text, each with its first word, and without spaces."""
-    for record in records:
-        covered = 0
-        for row in record.rows:
-            first, _, last = row[ID].partition("-")
-            if first.isdigit() and int(first) > covered:
-                yield _Token(record, int(first), "".join(normalize("NFC", row[FORM]).split()))
-                covered = int(last or first)
-
-
-def _check_same_text(gold: Sequence[Record], system: Sequence[Record]) -> None:
-    characters = (
-        ((character, token) for token in _tokens(side) for character in token.form)
-        for side in (gold, system)
-    )
-    for wanted, found in zip_longest(*characters):
-        if wanted is None or found is None:
-            token = (wanted or found)[1]
-            short = "the system's" if wanted else "the gold"
-            raise token.record.error(f"{short} file ends before this word", token.word)
-        if wanted[0] != found[0]:
-            ours, theirs = wanted[1], found[1]
-            cause = f"the text has '{theirs.form}' where gold has '{ours.form}'"
-            raise theirs.record.error(f"{cause} (sentence {ours.record.name})", theirs.word)
-
-
-@dataclass(eq=False)
-class _Witness:
-    """Stands in for a tag and notes what it is compared with.
-
-    The scorer returns no alignment, but it compares the tags of each pair of aligned words.
-    """
-
-    number: int
-    matches: dict[int, int]
-
-    def __eq__(self, other: Any) -> bool:
-        self.matches[other.number] = self.number
-        return True
-
-
-def _official_alignment(
-    gold: Sequence[Record], system: Sequence[Record]
-) -> tuple[dict[int, int], dict[str, Retrieval]]:
-    """For system words, numbered through the file, their gold words; and segmentation scores."""
-    try:
-        from udtools import udeval
-    except ImportError:
-        raise ArcweaveError(
-            f"{system[0].source}: its words or sentences are not those of {gold[0].source}; "
-            "to align them, install arcweave with its [align] extra"
-        ) from None
-    matches: dict[int, int] = {}
-    try:
-        sides = [
-            udeval.load_conllu(io.StringIO("".join(map(_bare, side))), side[0].source, {})
-            for side in (gold, system)
+def _segmentation(
+    aligned: Sequence[Stretch], gold: Sequence[Record], system: Sequence[Record]
+) -> tuple[Retrieval, Retrieval]:
+    """The scores of tokens and of sentences, which are right if they span the same characters."""
+    tokens: tuple[list[Span], list[Span]] = [], []
+    start = 0
+    for ours, theirs, spelling in aligned:
+        for spans, own in zip(tokens, (ours, theirs), strict=True):
+            bounds = list(accumulate(map(len, map(spelling or written, own)), initial=start))
+            spans += pairwise(bounds)
+            if spelling is None:
+                start = bounds[-1]
+        start = bounds[-1]
+    sentences = [
+        [
+            (spans[first][0], spans[after - 1][1])
+            for first, after in pairwise(accumulate(map(len, map(tokens_of, side)), initial=0))
         ]
-        for side in sides:
-            for number, word in enumerate(side.words):
-                word.columns[XPOS] = _Witness(number, matches)
-        results = udeval.evaluate(*sides)
-    except udeval.UDError as error:
-        cause = str(error).splitlines()[0]
-        raise ArcweaveError(f"{system[0].source}: cannot be aligned with gold: {cause}") from error
-    return matches, {
-        unit.lower(): Retrieval.of(result.correct, result.gold_total, result.system_total)
-        for unit in ("Tokens", "Words", "Sentences")
-        for result in [results[unit]]
-    }
+        for spans, side in zip(tokens, (gold, system), strict=True)
+    ]
+    return _shared(*tokens), _shared(*sentences)
 
 
-def _bare(record: Record) -> str:
-    """The sentence with its forms alone and a flat tree, since the scorer refuses faulty trees."""
-    rows = [[row[ID], normalize("NFC", row[FORM]), *[BLANK] * 8] for row in record.rows]
-    flat = Tree((0, *[1] * (len(record) - 1)), (BLANK,) * len(record))
-    return format_record(replace(record, comments=[], rows=rows, columns=COLUMNS), flat)
+def _shared(gold: Sequence[Span], system: Sequence[Span]) -> Retrieval:
+    return Retrieval.of(len(set(gold) & set(system)), len(gold), len(system))
+
+
+def _warnings(aligned: Sequence[Stretch], system: Sequence[Record]) -> Iterator[str]:
+    """What differs from gold's text, if anything does, and the first place."""
+    differing = [at for at, stretch in enumerate(aligned) if stretch.spelling is not written]
+    if not differing:
+        return
+    gaps = [stretch for stretch in aligned if stretch.spelling is None]
+    missing, extra = (sum(len(words_of(gap[side])) for gap in gaps) for side in (0, 1))
+    cause = "the text differs from gold's, first here, so udeval would give no score; "
+    if gaps:
+        cause += f"unaligned words count as wrong ({missing:,} of gold's, {extra:,} of this file's)"
+    else:
+        cause += "words that are only spelt differently were aligned"
+    word = sum(len(words_of(stretch.theirs)) for stretch in aligned[: differing[0]])
+    for record in system:
+        if word < len(record) or record is system[-1]:
+            yield str(record.error(cause, min(word + 1, len(record))))
+            return
+        word -= len(record)

@@ -3,11 +3,13 @@
 import json
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass, field
 from unicodedata import normalize
 
 from treebank.arcs import Arc, KBestArcs
 from treebank.errors import error_at
+from treebank.record import Record
+from treebank.sentence import BLANK, Sentence
 from treebank.storage import check_version
 
 FORMAT = 1
@@ -16,12 +18,15 @@ HEADER = json.dumps({"arcweave": "arcs", "format": FORMAT}) + "\n"
 _ROUNDING = 0.02
 
 
-class ArcLine(NamedTuple):
-    """One sentence of an arc file, and the line that it stands on."""
+@dataclass(frozen=True, slots=True)
+class ArcLine(Record):
+    """One sentence of an arc file. It has no tags and no rows; its tree is the first choices."""
 
-    forms: tuple[str, ...]
-    arcs: KBestArcs
-    line: int
+    arcs: KBestArcs = field(kw_only=True)
+
+    @property
+    def forms(self) -> tuple[str, ...]:
+        return self.sentence.forms
 
 
 def format_arcs(forms: Sequence[str], arcs: KBestArcs | None) -> str:
@@ -48,9 +53,12 @@ def parse_arcs(lines: Iterable[str], source: str) -> Iterator[ArcLine]:
             raise error_at(source, number, "not a JSON object")
         if started:
             try:
-                yield ArcLine(*_sentence(content.get("words"), content.get("arcs")), number)
+                forms, arcs = _sentence(content.get("words"), content.get("arcs"))
             except ValueError as error:
                 raise error_at(source, number, str(error)) from error
+            blank = (BLANK,) * len(forms)
+            sentence = Sentence(forms, blank, blank, blank, blank)
+            yield ArcLine(sentence, arcs.tree(), [], (), source, number, arcs=arcs)
         elif content.get("arcweave") == "arcs":
             check_version(source, content.get("format"), FORMAT)
             started = True

@@ -1,19 +1,23 @@
 """Outside parsers' files, CoNLL-U or arc files, read in step with the text that they parse."""
 
+import logging
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, zip_longest
 from pathlib import Path
 
+from toolkit.inputs.slips import Slips, with_sound_heads
+from toolkit.inputs.tables import parse_tables
 from treebank import ArcweaveError, KBestArcs, Tree, UsageError
 from treebank.arcfile import ArcLine, parse_arcs
 from treebank.arcs import arcs_of_trees
 from treebank.errors import error_at
-from treebank.reading import parse_records
 from treebank.record import Record
 from treebank.textfiles import read_lines, source_name
 
-Output = Record | ArcLine
+log = logging.getLogger("arcweave")
+
+Output = Record
 # A file, or from the Python API its sentences.
 System = str | Path | list[Record]
 # The share of a parser's arcs that may bear labels foreign to the others without a warning.
@@ -28,28 +32,35 @@ def system_names(paths: Sequence[System], taken: Iterable[str] = ()) -> list[str
     """
     names = list(taken)
     for path in paths:
-        stem = Path(_source(path).strip("<>").removesuffix(".gz")).stem.replace(",", "_")
+        stem = Path(source_of(path).strip("<>").removesuffix(".gz")).stem.replace(",", "_")
         candidates = chain([stem], (f"{stem}-{n}" for n in range(2, len(names) + 3)))
         names.append(next(name for name in candidates if name not in names))
     return names[len(names) - len(paths) :]
 
 
-def _source(system: System) -> str:
+def source_of(system: System) -> str:
+    """How messages refer to a system's file."""
     return "<system>" if isinstance(system, list) else source_name(system)
 
 
-def read_system(path: System, encoding: str | None = None) -> Iterator[Output]:
-    """Stream a file of either kind."""
-    if isinstance(path, list):
-        yield from path
-        return
+def read_system(path: System, encoding: str | None = None) -> Iterator[Record]:
+    """Stream a file of trees or of arcs. Slips cost their own place, and are logged at the end."""
+    slips = Slips()
+    for record in path if isinstance(path, list) else _parsed(path, encoding, slips):
+        yield record if isinstance(record, ArcLine) else with_sound_heads(record, slips)
+    for warning in slips.warnings(source_of(path)):
+        log.warning("warning: %s", warning)
+
+
+def _parsed(path: str | Path, encoding: str | None, slips: Slips) -> Iterator[Record]:
     lines, start = read_lines(path, encoding), []
     for line in lines:
         start.append(line)
         if line.strip():
             break
-    is_json = "".join(start).lstrip().startswith("{")
-    yield from (parse_arcs if is_json else parse_records)(chain(start, lines), source_name(path))
+    if "".join(start).lstrip().startswith("{"):
+        return parse_arcs(chain(start, lines), source_name(path))
+    return parse_tables(chain(start, lines), source_name(path), slips)
 
 
 def in_step(
@@ -57,7 +68,7 @@ def in_step(
 ) -> Iterator[tuple[Record, list[Output]]]:
     """Each sentence with every file's output for it. With no `records`, a file gives the text."""
     streams: list[Iterable[Output]] = [read_system(path, encoding) for path in paths]
-    names = list(map(_source, paths))
+    names = list(map(source_of, paths))
     if records is not None:
         streams, names = [records, *streams], ["the input", *names]
     for number, outputs in enumerate(zip_longest(*streams), 1):
@@ -68,7 +79,7 @@ def in_step(
             source = longer.source if isinstance(longer, Record) else names[present[0]]
             cause = f"sentence {number} has no match: {names[ended]} ends after {number - 1}"
             raise error_at(source, longer.line, cause)
-        text = next((output for output in outputs if isinstance(output, Record)), None)
+        text = next((output for output in outputs if not isinstance(output, ArcLine)), None)
         if text is None:
             raise UsageError("arc files hold no tags; name the text that they parse as INPUT")
         own = len(outputs) - len(paths)
@@ -78,7 +89,7 @@ def in_step(
 
 
 def _check(output: Output, source: str, text: Record, number: int) -> None:
-    forms = output.sentence.forms if isinstance(output, Record) else output.forms
+    forms = output.sentence.forms
     if forms != text.sentence.forms:
         pairs = enumerate(zip_longest(forms, text.sentence.forms), 1)
         word, pair = next((word, pair) for word, pair in pairs if pair[0] != pair[1])
@@ -97,7 +108,7 @@ def _check(output: Output, source: str, text: Record, number: int) -> None:
 
 def arcs_of(outputs: Sequence[Output]) -> list[KBestArcs]:
     """One file's outputs as arcs."""
-    trees = [output.tree for output in outputs if isinstance(output, Record)]
+    trees = [output.tree for output in outputs if not isinstance(output, ArcLine)]
     return arcs_of_trees(trees) or [o.arcs for o in outputs if isinstance(o, ArcLine)]
 
 

@@ -1,0 +1,175 @@
+"""Outside parsers' files, aligned with the text that they parse and turned into votes."""
+
+import logging
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, tee
+from typing import cast
+
+from toolkit.inputs.labels import LabelCase, label_warnings
+from toolkit.inputs.strict import identical
+from toolkit.inputs.systems import System, read_system, source_of
+from toolkit.inputs.tags import with_voted_tags
+from treebank import NO_HEAD, ArcweaveError, KBestArcs, UsageError
+from treebank.alignment import Counterpart, counterparts, project_arcs, project_tree
+from treebank.arcfile import ArcLine
+from treebank.arcs import arcs_of_trees
+from treebank.record import Record
+
+log = logging.getLogger("arcweave")
+
+# A file that lacks more of the text than this, or has as much besides, is worth a warning.
+_USUAL_LOSS = 0.02
+
+Found = Sequence[Counterpart[Record]]
+
+
+@dataclass(frozen=True)
+class MergeSettings:
+    """`strict` refuses files whose words or sentences differ. `merge_tags` votes on tags too.
+
+    With no input, the words are those of the first system in `ranking`, or else of the first file.
+    """
+
+    strict: bool = False
+    merge_tags: bool = False
+    ranking: Sequence[str] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Aligned:
+    """A sentence of the result, and what answers to it in each file."""
+
+    record: Record
+    found: Sequence[Found]
+
+    def __len__(self) -> int:
+        return len(self.record)
+
+
+class AlignedSystems:
+    """One pass over the files: `sentences` streams them, and `votes` serves each batch of those.
+
+    `labels` are those that the model knows.
+    """
+
+    def __init__(
+        self,
+        systems: Mapping[str, System],
+        settings: MergeSettings,
+        labels: Sequence[str] = (),
+        encoding: str | None = None,
+    ) -> None:
+        self._systems, self._settings = systems, settings
+        self._labels, self._encoding = labels, encoding
+        self._case = LabelCase(labels)
+        self._leader: str | None = None
+        self._warned = False
+        self._read: Counter[str] = Counter()
+
+    def sentences(self, records: Iterable[Record] | None) -> Iterator[Aligned]:
+        """Each sentence of the input, or with None of the leading file. Logs a closing line."""
+        files = {name: self._counted(name) for name in self._systems}
+        if records is None:
+            records = self._leading(files)
+        records, *copies = tee(records, len(files) + 1)
+        streams = [
+            self._found(name, text, own)
+            for (name, own), text in zip(files.items(), copies, strict=True)
+        ]
+        words, same, near = 0, [0] * len(files), [0] * len(files)
+        for record, *found in zip(records, *streams, strict=True) if streams else zip(records):
+            words += len(record)
+            for at, own in enumerate(found):
+                for counterpart in own:
+                    same[at] += len(counterpart.same)
+                    near[at] += len(counterpart.near)
+            yield Aligned(record, found)
+        if words and files:
+            self._report(words, same, near)
+
+    def votes(self, batch: Sequence[Aligned]) -> tuple[list[Record], dict[str, list[KBestArcs]]]:
+        """The sentences to parse, and each system's arcs for them."""
+        records = [aligned.record for aligned in batch]
+        files = {name: [a.found[at] for a in batch] for at, name in enumerate(self._systems)}
+        arcs = self._in_one_case({name: _arcs(records, own) for name, own in files.items()})
+        if batch and not self._warned:
+            self._warned = True
+            self._warn(arcs)
+        if self._settings.merge_tags and files and batch:
+            others = [own for name, own in files.items() if name != self._leader]
+            records = with_voted_tags(records, others)
+        return records, arcs
+
+    def _counted(self, name: str) -> Iterator[Record]:
+        for record in read_system(self._systems[name], self._encoding):
+            self._read[name] += len(record)
+            yield record
+
+    def _leading(self, files: dict[str, Iterator[Record]]) -> Iterator[Record]:
+        """The sentences of the best file that has tags and rows to write back."""
+        ranked = [name for name in self._settings.ranking if name in files]
+        empty = []
+        for name in dict.fromkeys([*ranked, *files]):
+            if (first := next(files[name], None)) is None:
+                empty.append(name)
+                continue
+            files[name] = chain([first], files[name])
+            if not isinstance(first, ArcLine):
+                self._leader = name
+                text, files[name] = tee(files[name])
+                return text
+        if len(empty) < len(files):
+            raise UsageError("arc files hold no tags; name the text that they parse as INPUT")
+        return iter(())
+
+    def _found(self, name: str, text: Iterator[Record], own: Iterator[Record]) -> Iterator[Found]:
+        source = source_of(self._systems[name])
+        if self._settings.strict or name == self._leader:
+            yield from identical(text, own, source)
+        elif first := next(own, None):
+            yield from counterparts(text, chain([first], own))
+        elif sentence := next(text, None):
+            raise ArcweaveError(f"{source}: the file has no sentences, unlike {sentence.source}")
+
+    def _in_one_case(self, arcs: dict[str, list[KBestArcs]]) -> dict[str, list[KBestArcs]]:
+        tables = [dict.fromkeys(one.deprels for one in own) for own in arcs.values()]
+        self._case.meet([dict.fromkeys(chain.from_iterable(own)) for own in tables])
+        spelt = {old: tuple(self._case[label] for label in old) for own in tables for old in own}
+        if all(old == new for old, new in spelt.items()):
+            return arcs
+        return {
+            name: [replace(one, deprels=spelt[one.deprels]) for one in own]
+            for name, own in arcs.items()
+        }
+
+    def _warn(self, arcs: Mapping[str, Sequence[KBestArcs]]) -> None:
+        for name, own in arcs.items():
+            if all(one.heads.max() == NO_HEAD for one in own):
+                log.warning(
+                    "warning: %s has no HEAD at all in the first %d sentences", name, len(own)
+                )
+        for warning in label_warnings(arcs, self._labels):
+            log.warning("warning: %s", warning)
+
+    def _report(self, words: int, same: Sequence[int], near: Sequence[int]) -> None:
+        whose = self._leader or "the input"
+        shares = []
+        for name, exact, rough in zip(self._systems, same, near, strict=True):
+            # Rounded down, so that 100% means all.
+            shares.append(f"{name} {1000 * exact // words / 10:.1f}%")
+            if (extra := self._read[name] - exact - rough) > _USUAL_LOSS * words:
+                log.warning(
+                    "warning: %s of the words of %s have no counterpart in %s, and are left out",
+                    *(f"{extra:,}", name, whose),
+                )
+        log.info("aligned with the %s words of %s: %s", f"{words:,}", whose, ", ".join(shares))
+
+
+def _arcs(records: Sequence[Record], found: Sequence[Found]) -> list[KBestArcs]:
+    """One file's arcs over the words of a batch."""
+    sentences = zip(found, map(len, records), strict=True)
+    if any(isinstance(own[0].record, ArcLine) for own in found if own):
+        return [project_arcs(cast(list[Counterpart[ArcLine]], own), n) for own, n in sentences]
+    return arcs_of_trees([project_tree(own, words) for own, words in sentences])

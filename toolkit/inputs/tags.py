@@ -1,0 +1,65 @@
+"""Voting on lemmas, tags and features."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from treebank import Sentence
+from treebank.alignment import Counterpart
+from treebank.record import FEATS, ID, LEMMA, LazyRows, Record
+from treebank.sentence import BLANK
+
+_COLUMNS = "lemmas", "upos", "xpos", "feats"
+# One column of a file over the words of a batch, with None where the file lacks the word.
+Votes = list[str | None]
+
+
+def with_voted_tags(
+    records: Sequence[Record], files: Sequence[Sequence[Sequence[Counterpart[Record]]]]
+) -> list[Record]:
+    """The sentences with each word's commonest values, their own winning a tie.
+
+    `files` holds each other file's counterparts of each sentence.
+    """
+    voted = []
+    for column in _COLUMNS:
+        own: Votes = [value for record in records for value in getattr(record.sentence, column)]
+        others = (list(_votes(records, found, column)) for found in files)
+        # `_` is a vote for no features, but only from a file that gives features at all.
+        voters = [votes for votes in (own, *others) if set(votes) - {BLANK, None}] or [own]
+        silent = (None,) if column == "feats" else (None, BLANK)
+        voted.append([_commonest(word, silent) for word in zip(*voters, strict=True)])
+    words = zip(*voted, strict=True)
+    return [_with_tags(record, [next(words) for _ in range(len(record))]) for record in records]
+
+
+def _votes(
+    records: Sequence[Record], found: Sequence[Sequence[Counterpart[Record]]], column: str
+) -> Iterator[str | None]:
+    for record, counterparts in zip(records, found, strict=True):
+        votes: Votes = [None] * len(record)
+        for theirs, same, _ in counterparts:
+            values = getattr(theirs.sentence, column)
+            for word, ours in same.items():
+                votes[ours - 1] = values[word - 1]
+        yield from map(_sorted_features, votes) if column == "feats" else votes
+
+
+def _sorted_features(feats: str | None) -> str | None:
+    return feats and "|".join(sorted(feats.split("|"), key=str.lower))
+
+
+def _commonest(votes: Iterable[str | None], silent: Sequence[str | None]) -> str:
+    counts = Counter(vote for vote in votes if vote not in silent)
+    return max(counts, key=counts.__getitem__, default=None) or BLANK
+
+
+def _with_tags(record: Record, words: Sequence[tuple[str, ...]]) -> Record:
+    values = iter(words)
+    rows = (
+        [*row[:LEMMA], *next(values), *row[FEATS + 1 :]] if row[ID].isdigit() else row
+        for row in record.rows
+    )
+    lemmas, upos, xpos, feats = zip(*words, strict=True)
+    sentence = Sentence(record.sentence.forms, lemmas, upos, xpos, feats)
+    return replace(record, sentence=sentence, rows=LazyRows(tuple(map("\t".join, rows))))
