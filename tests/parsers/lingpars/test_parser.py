@@ -104,7 +104,7 @@ def test_odd_sentences(parser, train):
 
 
 def astuple(sentence):
-    return [getattr(sentence, field.name) for field in fields(sentence)]
+    return sentence.forms, sentence.lemmas, sentence.upos, sentence.xpos, sentence.feats
 
 
 @pytest.mark.parametrize(
