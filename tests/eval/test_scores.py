@@ -21,7 +21,7 @@ SYSTEM = [
 ]
 
 
-@pytest.compare.parametrize(
+@pytest.mark.parametrize(
     "treebank", ["gl_treegal", "cs_fictree", "hi_pud", "la_perseus", "fr_sequoia"]
 )
 def test_the_scores_are_those_of_udeval(shared, treebank):
@@ -37,7 +37,7 @@ def test_the_scores_are_those_of_udeval(shared, treebank):
             assert getattr(found, metric.lower()) == pytest.approx(100 * expected[metric].f1)
 
 
-@pytest.compare.parametrize(
+@pytest.mark.parametrize(
     ("conventions", "words", "heads", "arcs", "labels"),
     [({}, 7, 5, 4, 6), ({"subtypes": True}, 7, 5, 3, 5), ({"punctuation": False}, 5, 4, 3, 4)],
 )

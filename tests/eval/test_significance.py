@@ -25,7 +25,7 @@ def draw(sentences, seed):
     return sizes, random.binomial(sizes, 0.8), random.binomial(sizes, 0.76)
 
 
-@pytest.compare.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(3))
 def test_the_interval_is_scipys_paired_bootstrap(seed):
     sizes, first, second = draw(80, seed)
     ours, theirs = marked(sizes, first, second)
@@ -41,7 +41,7 @@ def test_the_interval_is_scipys_paired_bootstrap(seed):
     assert (found.low, found.high) == pytest.approx(interval.confidence_interval, abs=0.15)
 
 
-@pytest.compare.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(3))
 def test_the_p_value_is_scipys_exact_permutation_test(seed):
     sizes, first, second = draw(12, seed)
     ours, theirs = marked(sizes, first, second)
@@ -72,6 +72,6 @@ def test_holm_rejects_what_the_step_down_procedure_rejects():
         assert rejected == {p for p, q in zip(p_values, holm(p_values), strict=True) if q <= level}
 
 
-@pytest.compare.parametrize("counts", [(0, 1), (3, 3), (2, 9), (510, 440), (4, 5), (0, 2000)])
+@pytest.mark.parametrize("counts", [(0, 1), (3, 3), (2, 9), (510, 440), (4, 5), (0, 2000)])
 def test_mcnemar_is_the_exact_binomial_test(counts):
     assert mcnemar(*counts) == pytest.approx(stats.binomtest(counts[0], sum(counts)).pvalue)

@@ -18,7 +18,7 @@ def combined(run, tmp_path):
     return combined
 
 
-@pytest.compare.parametrize("fitted", [False, True])
+@pytest.mark.parametrize("fitted", [False, True])
 def test_each_row_is_the_matching_combine_run(
     results, combined, demo, systems, weights, fitted, monkeypatch
 ):

@@ -12,7 +12,7 @@ def trees(path):
     return [record.tree for record in read_records(path)]
 
 
-@pytest.compare.parametrize(
+@pytest.mark.parametrize(
     ("flags", "conventions"),
     [([], {}), (["--no-punct"], {"punctuation": False}), (["--subtypes"], {"subtypes": True})],
 )

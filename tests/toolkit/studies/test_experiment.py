@@ -140,7 +140,7 @@ def test_a_run_needs_none_of_the_users_files(design, tmp_path):
     assert 5 < outcome.record["tests"]["test"][0]["las"] < 70
 
 
-@pytest.compare.parametrize(
+@pytest.mark.parametrize(
     ("text", "message"),
     [
         ("", "e.toml: there is no [treebanks.NAME]"),
