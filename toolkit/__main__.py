@@ -5,13 +5,8 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from toolkit import __version__
+from toolkit.cli import COMMANDS
 from toolkit.cli.command import Parser, configure, execute
-
-COMMANDS = (
-    *("train", "combine", "evaluate", "explain", "review", "draw"),
-    *("ablate", "correlate", "report", "experiment"),
-    *("grammar", "rules", "lingpars", "download"),
-)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -4,6 +4,7 @@ Wherever sentences are wanted, a `pathlib.Path` names a file of them instead. Th
 sentences are never changed. Messages go to the logger `arcweave`.
 """
 
+import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -15,16 +16,18 @@ from combiners.settings import CombinerSettings, Weighing
 from eval import Scores
 from eval.alignment import project
 from eval.scores import scores_of
-from toolkit.ensemble.backends import BUILT_IN
+from toolkit.ensemble.backends import Given
 from toolkit.ensemble.ensemble import Ensemble
-from toolkit.ensemble.fitting import TrainingSettings, outside_arcs, read_trees, train_model
-from toolkit.inputs.reader import MAX_WORDS, Batch
-from toolkit.inputs.systems import System, system_names
+from toolkit.ensemble.fitting import read_trees, train_from
+from toolkit.ensemble.settings import TrainingSettings
+from toolkit.ensemble.tagging import open_tagger
+from toolkit.inputs.reader import MAX_WORDS, Batch, WarningLog
+from toolkit.inputs.systems import System
 from toolkit.interop.tokenlists import to_record, to_tokenlist, with_tags, with_tree
 from toolkit.pipeline.parsing import Job
 from toolkit.studies.gold import gold_of
 from treebank import ArcweaveError, Training, UsageError
-from treebank.reading import check_trees, read_records
+from treebank.reading import read_records
 from treebank.record import Record
 
 __all__ = [
@@ -45,8 +48,10 @@ class Parser:
     """A loaded model, as `load` and `train` return it."""
 
     def __init__(self, ensemble: Ensemble, tagger: str | Path | None = None) -> None:
+        if tagger is not None:
+            ensemble = replace(ensemble, tagger=open_tagger(tagger))
         self._ensemble = ensemble
-        self._reader = ensemble.reader(tagger)
+        self._reader = ensemble.reader()
         # Loaded now, so that a bad setting shows here and not at the first sentence.
         self._backends = ensemble.loaded
 
@@ -66,12 +71,16 @@ class Parser:
         keep_arcs: bool = False,
         keep_enhanced: bool = False,
         max_words: int = MAX_WORDS,
+        retag: bool | None = None,
     ) -> list[TokenList]:
-        """Parse tagged sentences, or a string of plain text, as `arcweave combine` would."""
+        """Parse tagged sentences, or a string of plain text, as `arcweave combine` would.
+
+        `retag` ignores the sentences' own tags; by default it is as `load` was told.
+        """
         if not self.members:
             raise UsageError("this model has no backends; give its systems' output to combine")
         job = Job(
-            self._ensemble,
+            self._ensemble if retag is None else replace(self._ensemble, retag=retag),
             CombinerSettings(combiner, weighing, _names(constraints)),
             confidence=confidence,
             keep_arcs=keep_arcs,
@@ -80,8 +89,7 @@ class Parser:
         if max_words != self._reader.max_words:
             self._reader = replace(self._reader, max_words=max_words)
         if isinstance(sentences, str):
-            records = self._reader.tokenise(sentences.splitlines(), "<text>")
-            return _run(job, self._reader.batches(records), [])
+            return _run(job, self._reader.read_text(sentences.splitlines(), "<text>"), [])
         given = _listed(sentences)
         return _run(job, self._reader.batches(_records(given)), given)
 
@@ -89,26 +97,40 @@ class Parser:
 def load(
     model: str | Path | None = None,
     *,
-    backends: Sequence[str] | None = None,
+    backends: Sequence[Given] | None = None,
+    without: Sequence[str] = (),
     grammar: str | Path | None = None,
     settings: Mapping[str, object] | None = None,
     constraint_file: str | Path | None = None,
     tagger: str | Path | None = None,
+    retag: bool = False,
+    encoder: str | Path | None = None,
+    device: str = "cpu",
 ) -> Parser:
-    """Open a model, by default the English one. `settings` maps `NAME.KEY` to a value."""
+    """Open a model, by default the English one. `settings` maps `NAME.KEY` to a value.
+
+    Each of `backends` is a name, `"module:Class"`, a class or an object.
+    """
     ensemble = Ensemble.assemble(
         model,
-        backends=_names(backends),
-        grammar=None if grammar is None else str(grammar),
+        backends=_backends(backends),
+        without=_names(without) or (),
+        grammar=_text(grammar),
         settings=_texts(settings),
         constraint_file=constraint_file,
+        tagger=tagger,
+        retag=retag,
+        encoder=_text(encoder),
+        device=device,
     )
-    return Parser(ensemble, tagger)
+    return Parser(ensemble)
 
 
-def parse(sentences: Sentences | str, model: str | Path | None = None) -> list[TokenList]:
+def parse(
+    sentences: Sentences | str, model: str | Path | None = None, *, retag: bool = False
+) -> list[TokenList]:
     """`load(model).parse(sentences)`, for a single call."""
-    return load(model).parse(sentences)
+    return load(model, retag=retag).parse(sentences)
 
 
 def train(
@@ -116,7 +138,7 @@ def train(
     dev: Sentences | None = None,
     *,
     model: str | Path,
-    backends: Sequence[str] | None = None,
+    backends: Sequence[Given] | None = None,
     systems: Sequence[Sentences] = (),
     grammar: str | Path | None = None,
     settings: Mapping[str, object] | None = None,
@@ -124,28 +146,31 @@ def train(
     jackknife: int = 0,
     tagger: bool = False,
     seed: int = 1,
+    encoder: str | Path | None = None,
+    vectors: str | Path | None = None,
+    device: str = "cpu",
+    jobs: int = 1,
+    encoding: str | None = None,
+    max_words: int = MAX_WORDS,
 ) -> Parser:
     """Train and store a model as `arcweave train` does, and return it.
 
     `systems` are outside parsers' outputs for `dev`.
     """
-    if systems and dev is None:
-        raise UsageError("systems need dev, the gold trees of the text that they parse")
-    plan = TrainingSettings(
-        () if treebank is None else _names(backends) or tuple(BUILT_IN),
-        None if grammar is None else str(grammar),
-        _texts(settings),
-        Training(seed),
-        constraint_file,
-        jackknife,
-        tagger,
+    chosen = TrainingSettings(
+        backends=_backends(backends) or None,
+        grammar=_text(grammar),
+        settings=_texts(settings),
+        training=Training(seed, device, None if vectors is None else Path(vectors)),
+        constraint_file=constraint_file,
+        folds=jackknife,
+        tagger=tagger,
+        jobs=jobs,
+        encoder=_text(encoder),
     )
-    learned, held_out = ([] if part is None else _trees(part) for part in (treebank, dev))
-    outputs = _systems(systems)
-    named = dict(zip(system_names(outputs, [*BUILT_IN, *plan.backends]), outputs, strict=True))
-    stored = train_model(learned, held_out, model, plan, outside_arcs(held_out, named))
-    members = {name: stored.member(name) for name in stored.backends}
-    return Parser(Ensemble(members, {}, stored.combination, stored))
+    learned, held_out = (None if part is None else _source(part) for part in (treebank, dev))
+    stored = train_from(learned, held_out, _systems(systems), model, chosen, encoding, max_words)
+    return Parser(Ensemble.trained(stored, chosen.backends, device=device))
 
 
 def combine(
@@ -172,7 +197,7 @@ def evaluate(
     gold: Sentences, system: Sentences, *, punctuation: bool = True, subtypes: bool = False
 ) -> Scores:
     """Score trees against gold trees, as `arcweave evaluate` does."""
-    records = _trees(gold)
+    records = read_trees(_source(gold), max_words=sys.maxsize)
     key = gold_of(records, "the gold set", punctuation, subtypes)
     projection = project(records, list(_records(system)))
     return scores_of(key.compare(projection.trees, projection.spurious))
@@ -181,12 +206,14 @@ def evaluate(
 def _run(job: Job, batches: Iterable[Batch], given: list[TokenList] | Path) -> list[TokenList]:
     """Copies of the `given` sentences with their new trees, or else sentences made afresh."""
     originals = iter(() if isinstance(given, Path) else given)
-    parsed = []
+    parsed, warnings = [], WarningLog()
     for batch in batches:
-        for record, [outcome] in zip(batch.records, job.outcomes(*job.decide(batch)), strict=True):
+        parse = job.parse(batch)
+        warnings.add(parse.batch.warnings)
+        for record, [outcome] in zip(parse.batch.records, job.outcomes(parse), strict=True):
             base = next(originals, None) or to_tokenlist(record)
             # A sentence that came without tags may have gained them on the way.
-            if all(token.get("upos") in (None, "", "_") for token in base):
+            if job.ensemble.retag or all(token.get("upos") in (None, "", "_") for token in base):
                 base = with_tags(base, record.sentence)
             parsed.append(
                 with_tree(
@@ -213,16 +240,24 @@ def _records(sentences: Sentences) -> Iterator[Record]:
     return (to_record(sentence, number) for number, sentence in enumerate(given, 1))
 
 
-def _trees(sentences: Sentences) -> list[Record]:
-    if isinstance(sentences, Path | str):
-        return read_trees(sentences)
-    records = list(_records(sentences))
-    check_trees(records)
-    return records
+def _source(sentences: Sentences) -> str | Path | list[Record]:
+    return sentences if isinstance(sentences, Path | str) else list(_records(sentences))
 
 
 def _systems(systems: Sequence[Sentences]) -> list[System]:
-    return [own if isinstance(own, Path | str) else list(_records(own)) for own in systems]
+    return list(map(_source, systems))
+
+
+def _backends(backends: Sequence[Given] | None) -> Sequence[Given] | None:
+    if isinstance(backends, str):
+        return _names(backends)
+    if backends is not None and not isinstance(backends, Iterable):
+        raise UsageError("give `backends` as a list")
+    return None if backends is None else tuple(backends)
+
+
+def _text(path: str | Path | None) -> str | None:
+    return None if path is None else str(path)
 
 
 def _names(names: Sequence[str] | None) -> tuple[str, ...] | None:

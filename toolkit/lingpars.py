@@ -43,17 +43,20 @@ def run(args: argparse.Namespace) -> None:
     from parsers.lingpars.inspection.explanation import Explanation
     from parsers.lingpars.inspection.tables import Listing, listings
     from toolkit.ensemble.ensemble import Ensemble
+    from toolkit.inputs.reader import WarningLog
     from toolkit.studies.explanation import find_sentence
     from treebank import UsageError
 
     if (args.input is None) != (args.word is None):
         raise UsageError("to explain a word, give both INPUT and --word")
-    ensemble = Ensemble.assemble(args.model, backends=["lingpars"])
+    ensemble = Ensemble.assemble(args.model, backends=["lingpars"], **options.tagging_of(args))
     model = cast(LingPars, ensemble.loaded["lingpars"]).model
     facts, limit = {}, args.rows
     if args.input is not None:
         batches = options.reader_of(args, ensemble).read(args.input)
         batch, at = find_sentence(batches, args.sentence)
+        batch = ensemble.prepare(batch)
+        WarningLog().add(batch.warnings)
         record = batch.records[at]
         if args.word > len(record):
             raise UsageError(f"there is no word {args.word}: {record.name} has {len(record)}")

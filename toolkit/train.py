@@ -17,7 +17,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         "--backends",
         type=options.names,
         metavar="A,B",
-        help="(default: transition,graph,compression,lingpars); graph@2 is a second seed",
+        help="(default: transition,graph,compression,lingpars); graph@2 is a second seed, "
+        "and MODULE:CLASS your own parser",
     )
     options.add_sources(parser)
     add(
@@ -28,6 +29,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         help="fit the weights on K folds of --train too, training each backend K more times",
     )
     add("--tagger", action="store_true", help="also fit a UDPipe tokeniser and tagger")
+    add("--encoder", metavar="NAME_OR_FOLDER", help="a pretrained encoder for the networks to read")
     add("--vectors", metavar="FILE", help="pretrained word vectors, as text")
     add("--device", default="cpu", help="where the neural backends train, such as cuda")
     add("--seed", type=int, default=1, metavar="N", help="(default: 1)")
@@ -43,35 +45,25 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from pathlib import Path
 
-    from toolkit.ensemble.backends import BUILT_IN
-    from toolkit.ensemble.fitting import TrainingSettings, outside_arcs, read_trees, train_model
-    from toolkit.inputs.systems import system_names
+    from toolkit.ensemble.fitting import train_from
+    from toolkit.ensemble.settings import TrainingSettings
     from toolkit.parallel.workers import usable_cores
-    from treebank import Training, UsageError
+    from treebank import Training
 
-    if args.train is None and (args.backends or args.tagger or not args.system):
-        raise UsageError("give a treebank with --train, or outside parsers alone with --system")
-    if args.system and args.dev is None:
-        raise UsageError("--system needs --dev, the gold trees of the text that it parses")
-    if [args.train, args.dev, *args.system].count("-") > 1:
-        raise UsageError("only one of the files can be standard input")
-    plan = TrainingSettings(
-        (args.backends or tuple(BUILT_IN)) if args.train else (),
-        args.grammar,
-        dict(args.set),
-        Training(args.seed, args.device, args.vectors and Path(args.vectors)),
-        args.constraint_file,
-        args.jackknife,
-        args.tagger,
-        args.jobs or usable_cores(),
+    settings = TrainingSettings(
+        backends=args.backends,
+        grammar=args.grammar,
+        settings=dict(args.set),
+        training=Training(args.seed, args.device, args.vectors and Path(args.vectors)),
+        constraint_file=args.constraint_file,
+        folds=args.jackknife,
+        tagger=args.tagger,
+        jobs=args.jobs or usable_cores(),
+        encoder=args.encoder,
     )
-    train, dev = (
-        [] if path is None else read_trees(path, args.encoding, args.max_words)
-        for path in (args.train, args.dev)
+    train_from(
+        args.train, args.dev, args.system, args.model, settings, args.encoding, args.max_words
     )
-    names = system_names(args.system, [*BUILT_IN, *plan.backends])
-    outside = outside_arcs(dev, dict(zip(names, args.system, strict=True)), args.encoding)
-    train_model(train, dev, args.model, plan, outside)
     log.info("wrote the model to %s", args.model)
 
 

@@ -1,7 +1,7 @@
 """The ground floor: sentences, trees, k-best arcs, and the files that hold them."""
 
 from treebank.arcs import Arc, KBestArcs
-from treebank.backend import Backend, TrainableBackend, Training
+from treebank.backend import Backend, GrammarBackend, TrainableBackend, Training
 from treebank.errors import ArcweaveError, UsageError
 from treebank.sentence import Sentence
 from treebank.tree import NO_HEAD, Example, Tree
@@ -12,6 +12,7 @@ __all__ = [
     "ArcweaveError",
     "Backend",
     "Example",
+    "GrammarBackend",
     "KBestArcs",
     "Sentence",
     "TrainableBackend",

@@ -21,7 +21,13 @@ class Training:
 
 @runtime_checkable
 class Backend(Protocol):
-    """Anything that proposes arcs."""
+    """Anything that proposes arcs. Its class may declare two things:
+
+    `defaults`, a frozen dataclass of its settings. A class that does not learn is built with no
+    argument, or with the changed settings if the user changes any.
+    `rule_based`, for the studies that set rules against learning. It holds of a `GrammarBackend`
+    unless that says otherwise.
+    """
 
     def parse(self, sentences: Sequence[Sentence]) -> list[KBestArcs]:
         """Return one `KBestArcs` for each sentence, in order."""
@@ -47,3 +53,12 @@ class TrainableBackend(Backend, Protocol):
     @classmethod
     def load(cls, folder: Path, options: Mapping[str, str]) -> Self:
         """Read what `save` wrote, running no code from it."""
+
+
+@runtime_checkable
+class GrammarBackend(Backend, Protocol):
+    """A backend that a grammar is enough to build. If it learns, `grammar` is a setting of it."""
+
+    @classmethod
+    def from_grammar(cls, name_or_path: str | Path) -> Self:
+        """A parser that needs no training."""

@@ -1,4 +1,8 @@
-"""The errors that users are meant to read."""
+"""The errors that users are meant to read.
+
+An error or a warning names an option as Python does, in backquotes: `max_words`,
+`encoding="cp1252"`, `train(tagger=True)`. The command line spells these as flags.
+"""
 
 
 class ArcweaveError(Exception):

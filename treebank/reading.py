@@ -54,11 +54,11 @@ def parse_records(lines: Iterable[str], source: str) -> Iterator[Record]:
     for comments, block, line in _blocks(lines, source):
         for at, comment in enumerate(comments, line - len(comments)):
             if "global.columns" in comment and (declared := DECLARATION.match(comment)):
-                columns, first = _declared_columns(declared[1], source, at), False
+                columns, first = declared_columns(declared[1], source, at), False
         if first and (widths := {text.count("\t") + 1 for text in block}) in _SHORT_CONLL_X:
             columns = COLUMNS[: widths.pop()]
         first = False
-        yield _record(comments, block, source, line, columns)
+        yield parse_record(comments, block, source, line, columns)
 
 
 def _blocks(lines: Iterable[str], source: str) -> Iterator[tuple[list[str], list[str], int]]:
@@ -86,16 +86,18 @@ def _blocks(lines: Iterable[str], source: str) -> Iterator[tuple[list[str], list
         raise error_at(source, number, "the file ends in comments that have no words")
 
 
-def _declared_columns(declaration: str, source: str, line: int) -> tuple[str, ...]:
+def declared_columns(declaration: str, source: str, line: int) -> tuple[str, ...]:
+    """The columns that a CoNLL-U Plus declaration names."""
     columns = tuple(declaration.split())
     if not {"ID", "FORM"} <= set(columns) or len(set(columns)) < len(columns):
         raise error_at(source, line, "global.columns must name ID and FORM, and nothing twice")
     return columns
 
 
-def _record(
+def parse_record(
     comments: list[str], block: list[str], source: str, line: int, columns: tuple[str, ...]
 ) -> Record:
+    """One sentence from its comments and its token lines, of which the first is at `line`."""
     cells = _clean_cells(block) if columns == COLUMNS else None
     if cells is None:
         rows = [_tidy(text.split("\t"), columns, source, at) for at, text in enumerate(block, line)]
@@ -146,7 +148,7 @@ def _tidy(row: list[str], columns: Sequence[str], source: str, line: int) -> lis
             return spaced
         cause = f"expected {len(columns)} columns separated by tabs, found {len(row)}"
         if len(row) == 1:
-            cause += "; put tabs between the columns, or pass --text if this is plain text"
+            cause += "; put tabs between the columns, or pass `text=True` if this is plain text"
         elif len(row) < len(columns) <= len(spaced):
             cause += "; put tabs in place of the spaces between the columns"
         raise error_at(source, line, cause)

@@ -8,7 +8,7 @@ import sys
 import tomllib
 import unicodedata
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, cast
@@ -30,12 +30,18 @@ _ZEROS: dict[tuple[bool, ...], str] = {
     (True, False, True, False): "utf-16-be",
 }
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
-_NAME_THE_ENCODING = "save it as UTF-8, or name its encoding, as in --encoding cp1252"
+_NAME_THE_ENCODING = 'save it as UTF-8, or name its encoding, as in `encoding="cp1252"`'
 
 
 def source_name(path: str | Path) -> str:
     """How messages refer to a file."""
     return "<stdin>" if str(path) == "-" else str(path)
+
+
+def check_standard_input(sources: Iterable[object]) -> None:
+    """Refuse to read standard input twice."""
+    if sum(isinstance(source, str | Path) and str(source) == "-" for source in sources) > 1:
+        raise UsageError("only one of the files can be standard input")
 
 
 def read_lines(

@@ -15,6 +15,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import NoReturn
 
+from toolkit.cli.spelling import FlagFormatter
 from toolkit.runtime.limits import collect_garbage_seldom, use_one_thread
 
 log = logging.getLogger("arcweave")
@@ -54,6 +55,7 @@ def execute(args: argparse.Namespace) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="\n")
     handler = logging.StreamHandler()
+    handler.setFormatter(FlagFormatter())
     log.addHandler(handler)
     log.setLevel(logging.WARNING if args.quiet else logging.INFO)
     # Unwinding removes half-written drafts. A signal that `nohup` ignores stays ignored.

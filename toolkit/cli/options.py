@@ -1,7 +1,7 @@
 """The flags that the parsing commands share, and the objects that they stand for."""
 
 import argparse
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from combiners.settings import CombinerSettings
@@ -60,7 +60,12 @@ def add_members(parser: argparse.ArgumentParser) -> None:
     add(
         "--model", metavar="DIR", help="a trained model (default: the English one, unless --system)"
     )
-    add("--backends", type=names, metavar="A,B", help="use only these; one name gives its own tree")
+    add(
+        "--backends",
+        type=names,
+        metavar="A,B",
+        help="use only these; one name gives its own tree, and MODULE:CLASS is your own parser",
+    )
     add("--without", type=names, default=[], metavar="A,B", help="leave these members out")
     add_sources(group)
 
@@ -76,7 +81,22 @@ def ensemble_of(args: argparse.Namespace) -> "Ensemble":
         grammar=args.grammar,
         settings=dict(args.set),
         constraint_file=args.constraint_file,
+        **tagging_of(args),
     )
+
+
+def add_tagging(group: "argparse._ActionsContainer") -> None:
+    """Add the flags that `tagging_of` reads."""
+    add = group.add_argument
+    add("--tagger", metavar="FILE", help="a UDPipe model for plain or untagged text")
+    add("--retag", action="store_true", help="ignore the input's lemmas, tags and features")
+    add("--encoder", metavar="NAME_OR_FOLDER", help="where the model's pretrained encoder is now")
+    add("--device", default="cpu", help="where the networks run, such as cuda (default: cpu)")
+
+
+def tagging_of(args: argparse.Namespace) -> dict[str, Any]:
+    """The arguments of `Ensemble.assemble` that say how a batch is prepared."""
+    return {name: getattr(args, name) for name in ("tagger", "retag", "encoder", "device")}
 
 
 def add_combiner(parser: argparse.ArgumentParser) -> None:
@@ -97,7 +117,7 @@ def add_combiner(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--repair",
-        choices=["probabilistic", "naive"],
+        choices=["probabilistic", "label-probability", "naive"],
         default="probabilistic",
         help="how the MST combiner reaches uniqueness (default: probabilistic)",
     )
@@ -147,7 +167,7 @@ def add_input(parser: argparse.ArgumentParser) -> None:
         const="text",
         help="INPUT is plain text",
     )
-    add("--tagger", metavar="FILE", help="a UDPipe model for plain or untagged text")
+    add_tagging(group)
     add_limits(group)
 
 
@@ -155,7 +175,6 @@ def reader_of(
     args: argparse.Namespace, ensemble: "Ensemble", skip_long: bool = False
 ) -> "InputReader":
     return ensemble.reader(
-        args.tagger,
         format=args.input_format,
         encoding=args.encoding,
         max_words=args.max_words,
@@ -166,9 +185,9 @@ def reader_of(
 def input_of(args: argparse.Namespace, given: str | None) -> str | None:
     """The file to parse, or None for the text in the outside parsers' files."""
     from treebank import UsageError
+    from treebank.textfiles import check_standard_input
 
     if given is None and not args.system:
         raise UsageError("name an INPUT file, or - for standard input")
-    if [given, *args.system].count("-") > 1:
-        raise UsageError("only one of the files can be standard input")
+    check_standard_input([given, *args.system])
     return given

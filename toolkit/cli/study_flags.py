@@ -18,7 +18,9 @@ def add_study(parser: argparse.ArgumentParser) -> None:
     """Add the flags that `Study.open` reads: the members, and how they are scored."""
     parser.set_defaults(rule_based=None, shapley=False, cross_fit=False)
     options.add_members(parser)
-    options.add_limits(parser.add_argument_group("input"))
+    group = parser.add_argument_group("input")
+    options.add_tagging(group)
+    options.add_limits(group)
     add_conventions(parser).add_argument(
         "--metric",
         choices=["las", "uas"],

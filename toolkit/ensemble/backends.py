@@ -1,15 +1,16 @@
-"""Finding a backend by name, built in or plugged in, and loading it where it is needed."""
+"""Finding a backend: built in, offered by an installed package, or in a user's own module."""
 
+import os
 import re
-import tempfile
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
-from importlib import import_module
-from pathlib import Path
-from typing import Any, Self, cast
+import sys
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import reduce
+from importlib import import_module, invalidate_caches
+from importlib.machinery import PathFinder
+from types import ModuleType
+from typing import Any
 
-from treebank import ArcweaveError, Backend, TrainableBackend, UsageError
+from treebank import ArcweaveError, Backend, UsageError
 
 BUILT_IN = {
     "transition": "TransitionParser",
@@ -18,34 +19,46 @@ BUILT_IN = {
     "lingpars": "LingPars",
 }
 ENTRY_POINTS = "arcweave.backends"
-_NAME = re.compile(r"(\w[\w.-]*)(?:@([1-9][0-9]{0,3}))?")
+_NAME = re.compile(r"(\w[\w.-]*(?::\w[\w.]*)?)(?:@([1-9][0-9]{0,3}))?")
 
 Options = Mapping[str, str]
+# A backend as a user gives it: by a name, which may be `module:Class`, as a class, or ready made.
+Given = str | type[Backend] | Backend
 
 
 def split_name(name: str) -> tuple[str, int]:
     """A member's backend, and which seed of it the member is.
 
-    >>> split_name("graph"), split_name("graph@2")
-    (('graph', 1), ('graph', 2))
+    >>> split_name("graph"), split_name("mine:Parser@2")
+    (('graph', 1), ('mine:Parser', 2))
     """
     if not (parts := _NAME.fullmatch(name)):
-        raise UsageError(f"unknown backend '{name}'; write NAME, or NAME@2 for a second seed")
+        raise UsageError(
+            f"unknown backend '{name}'; write NAME or MODULE:CLASS, and NAME@2 for a second seed"
+        )
     return parts[1], int(parts[2] or 1)
 
 
+def is_import_path(name: str) -> bool:
+    """Whether a backend's name is `module:Class`, so that finding it runs that module."""
+    return ":" in name
+
+
 def backend_class(name: str) -> Any:
-    """The class of the member's backend."""
+    """The class of the member's backend. An import path must come from the user, not a model."""
     kind, _ = split_name(name)
     if kind in BUILT_IN:
         return getattr(import_module(f"parsers.{kind}"), BUILT_IN[kind])
-    point = plugins().get(kind)
-    if point is None:
+    if not is_import_path(kind) and kind not in plugins():
         raise unknown_backend(kind, [*BUILT_IN, *plugins()])
     try:
-        return point.load()
-    except (ImportError, AttributeError) as error:
-        raise ArcweaveError(f"the backend '{kind}' cannot be imported: {error}") from error
+        found = _imported(kind) if is_import_path(kind) else plugins()[kind].load()
+    except ArcweaveError:
+        raise
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}"
+        raise ArcweaveError(f"the backend '{kind}' cannot be imported: {cause}") from error
+    return _checked(found, kind)
 
 
 def plugins() -> dict[str, Any]:
@@ -59,12 +72,33 @@ def unknown_backend(name: str, known: Iterable[str]) -> UsageError:
     return UsageError(f"unknown backend '{name}'; choose from {', '.join(known)}")
 
 
+def by_name(backends: Sequence[Given], stored: Collection[str] = ()) -> dict[str, Given]:
+    """Name each backend. Objects of one class are numbered, as seeds are.
+
+    A class takes the name under which it is `stored` in a model, even if it has moved since.
+    """
+    named: dict[str, Given] = {}
+    for given in backends:
+        name = given if isinstance(given, str) else _name_of(given)
+        if not isinstance(given, str) and name in named:
+            name += f"@{sum(split_name(other)[0] == name for other in named) + 1}"
+        namesakes = [other for other in stored if _short(other) == _short(name)]
+        if is_import_path(name) and len(namesakes) == 1 and is_import_path(namesakes[0]):
+            name = name if namesakes[0] in named else namesakes[0]
+        named[name] = given
+    return named
+
+
 def options_by_member(settings: Options, members: Collection[str]) -> dict[str, dict[str, str]]:
-    """Deal `NAME.KEY` settings out. `graph.KEY` reaches every seed, and `graph@2.KEY` just one."""
+    """Deal `NAME.KEY` settings out. `graph.KEY` reaches every seed, and `graph@2.KEY` just one.
+
+    `Class.KEY` will do for `module:Class.KEY`.
+    """
     options: dict[str, dict[str, str]] = {member: {} for member in members}
+    aliases = {member: (member, split_name(member)[0]) for member in members}
     for setting in sorted(settings, key=lambda setting: "@" in setting):
         name, _, key = setting.rpartition(".")
-        owners = [member for member in members if name in (member, split_name(member)[0])]
+        owners = [member for member, own in aliases.items() if name in (*own, *map(_short, own))]
         if not owners:
             in_use = ", ".join(members) or "none"
             raise UsageError(f"the setting '{setting}' names no backend in use ({in_use})")
@@ -73,47 +107,54 @@ def options_by_member(settings: Options, members: Collection[str]) -> dict[str, 
     return options
 
 
-@dataclass(frozen=True)
-class Member:
-    """Where a backend comes from: a model's folder, that folder's files, a grammar, or nowhere."""
+def _short(name: str) -> str:
+    return name.rpartition(":")[2]
 
-    name: str
-    options: Options = field(default_factory=dict)
-    folder: Path | None = None
-    grammar: str | None = None
-    files: Mapping[str, bytes] | None = None
 
-    def load(self) -> Backend:
-        kind = backend_class(self.name)
-        if self.grammar is not None and not self.options:
-            return cast(Backend, kind.from_grammar(self.grammar))
-        if issubclass(kind, TrainableBackend):
-            with self._stored() as folder:
-                return cast(Backend, kind.load(folder, self.options))
-        if self.options:
-            raise UsageError(f"the backend '{self.name}' has no settings")
-        return cast(Backend, kind())
+def _name_of(backend: type[Backend] | Backend) -> str:
+    kind = backend if isinstance(backend, type) else type(backend)
+    _checked(backend, kind.__name__)
+    for name, own in BUILT_IN.items():
+        if kind.__name__ == own and kind.__module__.startswith(f"parsers.{name}."):
+            return name
+    return f"{kind.__module__}:{kind.__name__}"
 
-    def portable(self) -> Self:
-        """The same with its files inside, for a machine that does not share our disks."""
-        if self.folder is None and self.grammar is None:
-            return self
-        with self._stored() as folder:
-            paths = (path for path in folder.rglob("*") if path.is_file())
-            files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
-        return replace(self, folder=None, grammar=None, files=files)
 
-    @contextmanager
-    def _stored(self) -> Iterator[Path]:
-        if self.folder is not None:
-            yield self.folder
-            return
-        with tempfile.TemporaryDirectory() as scratch:
-            if self.grammar is not None:
-                backend_class(self.name).from_grammar(self.grammar).save(Path(scratch))
-            elif self.files is None:
-                raise UsageError(f"the backend '{self.name}' needs a trained model; pass --model")
-            for name, content in (self.files or {}).items():
-                Path(scratch, name).parent.mkdir(parents=True, exist_ok=True)
-                Path(scratch, name).write_bytes(content)
-            yield Path(scratch)
+def _checked(found: Any, name: str) -> Any:
+    if not callable(getattr(found, "parse", None)):
+        raise UsageError(f"'{name}' is not a backend: it has no method parse(sentences)")
+    return found
+
+
+def _imported(path: str) -> Any:
+    module_name, _, attribute = path.partition(":")
+    try:
+        module = _module(module_name)
+    except ModuleNotFoundError as error:
+        if not f"{module_name}.".startswith(f"{error.name}."):
+            raise
+        raise UsageError(
+            f"unknown backend '{path}': no module {module_name} is installed or in the working "
+            "folder; name a module without its .py"
+        ) from error
+    try:
+        return reduce(getattr, attribute.split("."), module)
+    except AttributeError as error:
+        place = getattr(module, "__file__", None) or module_name
+        raise UsageError(f"unknown backend '{path}': {place} has no {attribute}") from error
+
+
+def _module(name: str) -> ModuleType:
+    """Import as `python -m` would, the working folder first, without letting it hide libraries."""
+    folder = os.getcwd()
+    invalidate_caches()
+    if PathFinder.find_spec(name.partition(".")[0], [folder]) is None:
+        return import_module(name)
+    sys.path.insert(0, folder)
+    try:
+        return import_module(name)
+    finally:
+        sys.path.remove(folder)
+        # The module may import its neighbours later.
+        if folder not in sys.path:
+            sys.path.append(folder)

@@ -3,82 +3,148 @@
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
-from combiners.combination import Combination
+from combiners.combination import Combination, Decision
 from combiners.constraints.files import read_constraints
+from combiners.pool import Proposals
+from combiners.settings import CombinerSettings
 from toolkit.ensemble.backends import (
     BUILT_IN,
-    Member,
+    Given,
     Options,
+    by_name,
+    is_import_path,
     options_by_member,
     plugins,
-    split_name,
     unknown_backend,
 )
+from toolkit.ensemble.members import Member, grammar_takers
 from toolkit.ensemble.model import BUNDLED, TAGGER, Model
-from toolkit.inputs.coverage import Coverage
-from toolkit.inputs.reader import Batch, InputReader
+from toolkit.ensemble.tagging import open_tagger, tagged
+from toolkit.inputs.coverage import Coverage, withheld_warning
+from toolkit.inputs.reader import HOW_TO_TAG, Batch, InputReader
 from toolkit.inputs.systems import System, check_proposal, system_names
-from treebank import ArcweaveError, Backend, KBestArcs, UsageError
+from toolkit.tagging import Tagger, Tokeniser
+from treebank import Backend, KBestArcs, UsageError
+from treebank.reading import check_trees
 
 log = logging.getLogger("arcweave")
+
+# The backend that a grammar brings in, unless the user says which backends to use.
+_FOR_GRAMMARS = "compression"
+
+
+class Parse(NamedTuple):
+    """A prepared batch, its members' arcs, and each sentence's best trees, the best first."""
+
+    batch: Batch
+    proposals: Proposals
+    ranked: list[list[Decision]]
+
+    @property
+    def best(self) -> list[Decision]:
+        return [decisions[0] for decisions in self.ranked]
 
 
 @dataclass(frozen=True)
 class Ensemble:
-    """Parse a batch once with `propose`; `combination.decode` then takes any subset of the result.
+    """`parse` takes a batch to trees. Studies `prepare` and `propose` once, and decode many times.
 
-    Backends are loaded at first use, and are not pickled: each worker loads its own.
+    `coverage` is what the backends know, and None if their input is not to be checked. `encoder`
+    names the folder of the model's encoder anew, and `device` is where networks run.
     """
 
     backends: Mapping[str, Member]
     systems: Mapping[str, System] = field(default_factory=dict)
     combination: Combination = field(default_factory=Combination)
     model: Model | None = None
+    coverage: Coverage | None = None
+    tagger: Tagger | None = None
+    retag: bool = False
+    encoder: str | None = None
+    device: str = "cpu"
+
+    def __post_init__(self) -> None:
+        if self.retag and self.tagger is None:
+            raise UsageError(f"`retag` needs a tagger; {HOW_TO_TAG}")
 
     @classmethod
     def assemble(
         cls,
-        model: str | Path | None = None,
+        model: str | Path | Model | None = None,
         *,
-        backends: Sequence[str] | None = None,
+        backends: Sequence[Given] | None = None,
         without: Sequence[str] = (),
         systems: Sequence[System] = (),
         grammar: str | None = None,
         settings: Options | None = None,
         constraint_file: str | Path | None = None,
+        tagger: str | Path | None = None,
+        retag: bool = False,
+        encoder: str | None = None,
+        device: str = "cpu",
     ) -> Self:
         """The ensemble that `combine` runs when given the flags of the same names."""
         if backends is None and model is None and (grammar or systems):
-            backends = ["compression"] if grammar else []
-        opened = Model.load(model) if model or _needs_model(backends, grammar) else None
+            backends = [_FOR_GRAMMARS] if grammar else []
+        opened = model if isinstance(model, Model) else None
+        if not isinstance(model, Model) and (model or _needs_model(backends, grammar)):
+            opened = Model.load(model)
         stored, fitted = (opened.backends, opened.systems) if opened else ((), ())
-        available = [*dict.fromkeys([*stored, *(["compression"] if grammar else [])])]
-        outside = _name_systems(systems, fitted, available, without, backends)
-        chosen = _chosen(available, list(outside), backends, without, fitted)
+        given = by_name(backends or (), stored)
+        asked = None if backends is None else list(given)
+        available = [*dict.fromkeys([*stored, *([_FOR_GRAMMARS] if grammar else [])])]
+        available += [n for n, own in given.items() if not isinstance(own, str) and n not in stored]
+        outside = _name_systems(systems, fitted, available, without, asked)
+        chosen = _chosen(available, list(outside), asked, without, fitted)
         outside = {name: path for name, path in outside.items() if name in chosen}
-        names = [name for name in chosen if name not in outside]
-        if grammar and "compression" not in names:
-            log.warning("warning: the grammar is unused, since compression is not a member")
 
         members = {}
+        names = [name for name in chosen if name not in outside]
         for name, options in options_by_member(settings or {}, names).items():
-            if grammar and name == "compression":
-                members[name] = Member(name, options, grammar=grammar)
-            elif opened and name in stored:
-                members[name] = opened.member(name, options)
+            if opened and name in stored:
+                members[name] = opened.member(name, options, given.get(name))
             else:
-                members[name] = Member(name, options)
+                members[name] = Member(name, options, given=given.get(name))
+        for name in grammar_takers(members) if grammar else ():
+            members[name] = replace(members[name], folder=None, grammar=grammar)
         combination = opened.combination if opened else Combination()
         if constraint_file is not None:
             constraints = read_constraints(constraint_file, combination.constraints)
             combination = replace(combination, constraints=constraints)
-        ensemble = cls(members, outside, combination, opened)
+        if tagger is None and opened:
+            tagger = opened.tagger
+        elif tagger is None and any(member.grammar == "english" for member in members.values()):
+            tagger = BUNDLED / TAGGER
+        ensemble = cls(
+            members,
+            outside,
+            combination,
+            opened,
+            coverage=(opened.coverage if opened else Coverage()) if members else None,
+            tagger=None if tagger is None else open_tagger(tagger),
+            retag=retag,
+            encoder=encoder,
+            device=device,
+        )
         ensemble._warn_of_unfitted()
         return ensemble
+
+    @classmethod
+    def trained(cls, model: Model, backends: Sequence[Given] | None = None, **fields: Any) -> Self:
+        """All of a model that was just trained with `backends`. `fields` sets further fields."""
+        members = {}
+        for name, given in by_name(model.backends if backends is None else backends).items():
+            member = model.member(name, given=None if backends is None else given)
+            # What was trained is in the model's folder, not in the object that the user gave.
+            if not isinstance(given, str | type) and member.trainable:
+                member = replace(member, given=type(given))
+            members[name] = member
+        tagger = None if model.tagger is None else open_tagger(model.tagger)
+        fields = {"coverage": model.coverage if members else None, "tagger": tagger, **fields}
+        return cls(members, combination=model.combination, model=model, **fields)
 
     @property
     def members(self) -> tuple[str, ...]:
@@ -89,49 +155,79 @@ class Ensemble:
         """Whether weights were fitted for exactly these members."""
         return frozenset(self.members) in self.combination.weights.models
 
-    def reader(self, tagger: str | Path | None = None, **reading: Any) -> InputReader:
+    @property
+    def rule_based(self) -> list[str]:
+        """The backends that declare their knowledge to be rules."""
+        return [name for name, member in self.backends.items() if member.rule_based]
+
+    @property
+    def tokeniser(self) -> Tokeniser:
+        return self.tagger.tokeniser if self.tagger else Tokeniser()
+
+    @property
+    def loaded(self) -> dict[str, Backend]:
+        return {name: member.backend for name, member in self.backends.items()}
+
+    def reader(self, **reading: Any) -> InputReader:
         """How to read input for these members. `reading` sets further fields of `InputReader`."""
-        coverage = self.model.coverage if self.model else Coverage()
-        if tagger is not None and not Path(tagger).is_file():
-            raise ArcweaveError(f"{tagger}: there is no such tagger file")
-        if tagger is None and self.model:
-            tagger = self.model.tagger
-        elif tagger is None and any(m.grammar == "english" for m in self.backends.values()):
-            tagger = BUNDLED / TAGGER
         accuracies = self.combination.weights.accuracies.values()
         labels = sorted({deprel for accuracy in accuracies for deprel in accuracy.by_label})
-        return InputReader(
-            self.systems,
-            coverage if self.backends else None,
-            labels,
-            None if tagger is None else Path(tagger),
-            **reading,
+        return InputReader(self.systems, labels, self.tokeniser, **reading)
+
+    def parse(
+        self,
+        batch: Batch,
+        settings: CombinerSettings,
+        *,
+        nbest: int = 1,
+        keep_arcs: bool = False,
+        calibrate: bool = True,
+    ) -> Parse:
+        """The trees of a batch as it was read. Without `calibrate`, confidences may be rough."""
+        fixed = None
+        if keep_arcs:
+            check_trees(batch.records)
+            fixed = [record.tree for record in batch.records]
+        batch = self.prepare(batch)
+        proposals = self.propose(batch)
+        ranked = self.combination.decode_nbest(
+            batch.sentences, proposals, settings, nbest, fixed, calibrate
         )
+        return Parse(batch, proposals, ranked)
+
+    def prepare(self, batch: Batch) -> Batch:
+        """The batch as the members are to see it: tagged, and with any warnings about its text.
+
+        This runs once for a batch, and all that follows uses the sentences that it gives.
+        """
+        every = self.retag or batch.plain_text
+        if every or (self.coverage and self.coverage.tagged):
+            batch = tagged(batch, self.tagger, every)
+        if self.backends and (warning := withheld_warning(batch.records)):
+            return batch.warned(withheld=f"warning: {warning}")
+        if batch.first and self.coverage:
+            found = self.coverage.warnings(batch.sentences)
+            return batch.warned(**{warning: f"warning: {warning}" for warning in found})
+        return batch
 
     def propose(self, batch: Batch) -> dict[str, Sequence[KBestArcs]]:
-        """Every member's arcs for a batch."""
+        """Every member's arcs for a prepared batch."""
         return {name: self.proposal(name, batch) for name in self.members}
 
     def proposal(self, name: str, batch: Batch) -> Sequence[KBestArcs]:
-        """One member's arcs for a batch."""
+        """One member's arcs for a prepared batch."""
         if name in self.systems:
             return batch.outside[name]
-        arcs = self.loaded[name].parse(batch.sentences)
-        if split_name(name)[0] not in BUILT_IN:
+        member = self.backends[name]
+        arcs = member.backend.parse(batch.sentences)
+        if not member.built_in:
             check_proposal(name, arcs, batch.records)
         return arcs
-
-    @cached_property
-    def loaded(self) -> dict[str, Backend]:
-        return {name: member.load() for name, member in self.backends.items()}
 
     def portable(self) -> Self:
         """The same with the backends' files inside, for other machines."""
         backends = {name: member.portable() for name, member in self.backends.items()}
         return replace(self, backends=backends, model=None)
-
-    def __getstate__(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if name != "loaded"}
 
     def _warn_of_unfitted(self) -> None:
         if self.model is None or self.calibrated or len(self.members) == 1:
@@ -140,17 +236,21 @@ class Ensemble:
         if unfitted := [name for name in self.members if name not in weighed]:
             log.warning(
                 "warning: the model has no weights for %s, so each has one equal vote; "
-                "fit weights with train --system",
+                "fit weights with `train(systems)`",
                 ", ".join(unfitted),
             )
         else:
             log.warning("warning: no weights were fitted for this subset; weighing by accuracy")
 
 
-def _needs_model(backends: Sequence[str] | None, grammar: str | None) -> bool:
+def _needs_model(backends: Sequence[Given] | None, grammar: str | None) -> bool:
     """Whether these backends call for the English model when no other is named."""
-    trained = BUILT_IN.keys() - ({"compression"} if grammar else set())
-    return backends is None or any(name.partition("@")[0] in trained for name in backends)
+    return backends is None or any(
+        name.partition("@")[0] in BUILT_IN
+        and isinstance(given, str | type)
+        and not (grammar and Member(name).takes_grammar)
+        for name, given in by_name(backends).items()
+    )
 
 
 def _chosen(
@@ -166,7 +266,7 @@ def _chosen(
     """
     known = [*backends, *systems]
     for name in asked or ():
-        if name not in known and name not in plugins():
+        if name not in known and not is_import_path(name) and name not in plugins():
             raise unknown_backend(name, [*(backends or BUILT_IN), *systems])
     for name in without:
         if name not in (*known, *fitted, *(asked or ())):
@@ -195,7 +295,7 @@ def _name_systems(
         if len(paths) != len(needed):
             raise UsageError(
                 f"the model has weights for {len(fitted)} outside parsers ({', '.join(fitted)}); "
-                "pass their output with --system in that order, or leave them out with --without"
+                "pass their output as `systems` in that order, or leave them out with `without`"
             )
         fitted = needed
     further = system_names(paths[len(fitted) :], [*BUILT_IN, *taken, *fitted])

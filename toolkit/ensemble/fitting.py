@@ -1,76 +1,75 @@
 """Training a model: the backends on train, then the weights on sentences that they did not see."""
 
 import logging
+import operator
 import sys
 import time
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 from combiners.combination import Combination
 from combiners.constraints.definitions import HARD, Constraints
 from combiners.constraints.files import read_constraints
 from combiners.pool import Proposals
-from toolkit.ensemble.backends import (
-    BUILT_IN,
-    Options,
-    backend_class,
-    options_by_member,
-    split_name,
-)
-from toolkit.ensemble.model import TAGGER, Model, fingerprints, new_model_folder
-from toolkit.inputs.coverage import Coverage
+from toolkit.ensemble.backends import BUILT_IN, Options
+from toolkit.ensemble.members import Member, grammar_takers
+from toolkit.ensemble.model import TAGGER, Model, fingerprints, member_folder, new_model_folder
+from toolkit.ensemble.settings import TrainingSettings
+from toolkit.inputs.coverage import Coverage, withheld_warning
 from toolkit.inputs.reader import MAX_WORDS, InputReader, too_long
-from toolkit.inputs.systems import System, check_proposal
+from toolkit.inputs.systems import System, check_proposal, system_names
 from toolkit.parallel.workers import mapped
-from treebank import NO_HEAD, ArcweaveError, KBestArcs, TrainableBackend, Training, UsageError
+from treebank import NO_HEAD, ArcweaveError, KBestArcs, Training, UsageError
 from treebank.batching import batches
-from treebank.reading import read_treebank
+from treebank.reading import check_trees, read_treebank
 from treebank.record import Record
-from treebank.settings import with_options
-from treebank.textfiles import source_name
+from treebank.textfiles import check_standard_input, source_name
 
 log = logging.getLogger("arcweave")
 
 # Without a dev set, every tenth sentence is held out, or fewer if that would pass this many words.
 _HELD_OUT_WORDS = 20_000
-_SEED_STRIDE = 1009
+
+# A file of trees, or its sentences.
+Trees = str | Path | Sequence[Record]
 
 
-@dataclass(frozen=True)
-class TrainingSettings:
-    """What to train. `settings` maps `NAME.KEY` to a value, and `folds` asks for jackknifing."""
-
-    backends: Sequence[str] = tuple(BUILT_IN)
-    grammar: str | None = None
-    settings: Options = field(default_factory=dict)
-    training: Training = field(default_factory=Training)
-    constraint_file: str | Path | None = None
-    folds: int = 0
-    tagger: bool = False
-    jobs: int = 1
-
-
-class _Task(NamedTuple):
-    """Fit one member, save it if there is a folder, and parse `held_out` with it."""
-
-    name: str
-    options: Options
-    training: Training
-    train: Sequence[Record]
-    dev: Sequence[Record]
-    held_out: Sequence[Record]
-    folder: Path | None
+def train_from(
+    treebank: Trees | None,
+    dev: Trees | None,
+    systems: Sequence[System],
+    folder: str | Path,
+    settings: TrainingSettings,
+    encoding: str | None = None,
+    max_words: int = MAX_WORDS,
+) -> Model:
+    """Read the user's data and train on it. `systems` are outside parsers' outputs for `dev`."""
+    if treebank is None:
+        if settings.backends or settings.tagger or not systems:
+            raise UsageError("give the trees to learn from as `treebank`, or `systems` alone")
+        settings = replace(settings, backends=())
+    if systems and dev is None:
+        raise UsageError("outside parsers need `dev`, the gold trees of the text that they parse")
+    check_standard_input([treebank, dev, *systems])
+    train, held_out = (
+        [] if part is None else read_trees(part, encoding, max_words) for part in (treebank, dev)
+    )
+    names = system_names(systems, [*BUILT_IN, *settings.members])
+    outside = outside_arcs(held_out, dict(zip(names, systems, strict=True)), encoding)
+    return train_model(train, held_out, folder, settings, outside)
 
 
 def read_trees(
-    path: str | Path, encoding: str | None = None, max_words: int = MAX_WORDS
+    trees: Trees, encoding: str | None = None, max_words: int = MAX_WORDS
 ) -> list[Record]:
-    """Read a treebank to learn from."""
-    records = read_treebank(path, encoding)
-    if not records:
-        raise ArcweaveError(f"{source_name(path)}: the file has no sentences")
+    """Read and check a treebank to learn from."""
+    if isinstance(trees, str | Path):
+        if not (records := read_treebank(trees, encoding)):
+            raise ArcweaveError(f"{source_name(trees)}: the file has no sentences")
+    else:
+        check_trees(records := list(trees))
     for record in records:
         if len(record) > max_words:
             raise record.error(too_long(len(record), max_words))
@@ -91,53 +90,55 @@ def train_model(
     train: Sequence[Record],
     dev: Sequence[Record],
     folder: str | Path,
-    plan: TrainingSettings,
+    settings: TrainingSettings,
     outside: Proposals | None = None,
 ) -> Model:
     """Train and store a model. `outside` holds the outside parsers' arcs for `dev`."""
-    outside = outside or {}
-    options = _options(plan)
-    if not 0 <= plan.training.seed < 2**31:
-        raise UsageError(f"the seed is a whole number from 0 to {2**31 - 1}")
-    if not plan.backends and not outside:
-        raise UsageError("there is nothing to train; give --train, or --system with --dev")
-    if plan.folds and (outside or not 2 <= plan.folds <= len(train)):
-        raise UsageError("jackknifing needs from 2 folds to one a sentence, and no --system")
-    if not dev and not plan.folds:
+    outside, members, folds = outside or {}, _members(settings), settings.folds
+    if not members and not outside:
+        raise UsageError("there is nothing to train; give `treebank`, or `systems` with `dev`")
+    if folds and (outside or not 2 <= folds <= len(train)):
+        raise UsageError("jackknifing needs from 2 folds to one a sentence, and no `systems`")
+    if not dev and not folds:
         train, dev = _hold_out(train)
-    _check(train, dev, plan)
+    if members and not train:
+        raise ArcweaveError("the training set has no sentences")
+    _check(train, dev)
 
     treebank = [record.example for record in train or dev]
     combination = Combination.learn_constraints(treebank)
-    if plan.constraint_file is not None:
-        constraints = read_constraints(plan.constraint_file, combination.constraints)
+    if settings.constraint_file is not None:
+        constraints = read_constraints(settings.constraint_file, combination.constraints)
         combination = replace(combination, constraints=constraints)
     for line in _describe(combination.constraints):
         log.info("%s", line)
 
     with new_model_folder(Path(folder)) as draft:
-        tasks = [_Task(n, own, plan.training, train, dev, dev, draft) for n, own in options.items()]
+        # Those with a grammar are quick and go first, so that its faults show before a long wait.
+        ordered = sorted(members.values(), key=lambda member: "grammar" not in member.options)
+        fit = partial(_fit_backend, training=settings.training, dev=dev)
+        tasks: list[Callable[[], Proposals]] = [
+            partial(fit, replace(member, folder=member_folder(draft, member.name)), train, dev)
+            for member in ordered
+        ]
+        if settings.tagger:
+            tasks.append(partial(_fit_tagger, train, dev, settings.tagger_options, draft))
         held_out = list(dev)
-        for fold in range(plan.folds):
-            rest = [record for at, record in enumerate(train) if at % plan.folds != fold]
-            part = train[fold :: plan.folds]
-            held_out += part
-            tasks += [
-                _Task(n, options[n], plan.training, rest, dev, part, None) for n in plan.backends
-            ]
-        proposals: dict[str, list[KBestArcs]] = {name: [] for name in options}
-        for task, arcs in zip(
-            tasks, mapped(_fit, tasks, max(1, min(plan.jobs, len(tasks)))), strict=True
-        ):
-            proposals[task.name] += arcs
-        members = {**{name: proposals[name] for name in plan.backends}, **outside}
+        for fold in range(folds):
+            rest = [record for at, record in enumerate(train) if at % folds != fold]
+            held_out += train[fold::folds]
+            tasks += [partial(fit, member, rest, train[fold::folds]) for member in ordered]
+        proposals: dict[str, list[KBestArcs]] = {name: [] for name in members}
+        for proposed in mapped(operator.call, tasks, max(1, min(settings.jobs, len(tasks)))):
+            for name, arcs in proposed.items():
+                proposals[name] += arcs
         examples = [record.example for record in held_out]
-        combination = combination.fit_weights(examples, members)
+        combination = combination.fit_weights(examples, {**proposals, **outside})
         for name, accuracy in combination.weights.accuracies.items():
             log.info("%s: %.1f%% of its held-out arcs are right", name, 100 * accuracy.overall)
         coverage = Coverage.learn([sentence for sentence, _ in treebank])
         seen = fingerprints([sentence for sentence, _ in examples])
-        Model(draft, list(plan.backends), list(outside), combination, coverage, seen).save()
+        Model(draft, list(members), list(outside), combination, coverage, seen).save()
     return Model.load(folder)
 
 
@@ -159,48 +160,33 @@ def cross_fitted(
         )
 
 
-def _options(plan: TrainingSettings) -> dict[str, dict[str, str]]:
-    """The settings of all that is to be fitted, all checked before any work starts."""
-    if len(set(plan.backends)) < len(plan.backends):
-        raise UsageError("a backend is named twice; write NAME@2 for a second seed")
-    for name in plan.backends:
-        if split_name(name)[0] not in BUILT_IN:
-            backend_class(name)
-    options = options_by_member(plan.settings, [*plan.backends, *["tagger"] * plan.tagger])
-    for name in plan.backends:
-        if options[name] and split_name(name)[0] in BUILT_IN:
-            with_options(backend_class(name).defaults, options[name])
-    if plan.tagger:
-        from toolkit.tagging.udpipe_training import TaggerSettings
-
-        with_options(TaggerSettings(), options["tagger"])
-    if plan.training.vectors is not None and not plan.training.vectors.exists():
-        raise ArcweaveError(f"{plan.training.vectors}: there is no such file of vectors")
-    if plan.grammar is not None:
-        takers = [name for name in plan.backends if split_name(name)[0] == "compression"]
-        for name in takers:
-            options[name].setdefault("grammar", plan.grammar)
-        if not takers:
-            log.warning("warning: the grammar is unused, since compression is not a member")
-    # The quick ones go first, so that a fault in a grammar shows before a long wait.
-    return dict(sorted(options.items(), key=lambda item: not item[0].startswith("compression")))
+def _members(settings: TrainingSettings) -> dict[str, Member]:
+    """The members to fit, with the grammar handed to those that take one."""
+    members = settings.members
+    if settings.grammar is not None:
+        for name in grammar_takers(members):
+            member = members[name]
+            if member.trainable:
+                member = replace(member, options={"grammar": settings.grammar, **member.options})
+            members[name] = replace(member, grammar=settings.grammar)
+    return members
 
 
 def _hold_out(train: Sequence[Record]) -> tuple[list[Record], list[Record]]:
     if len(train) < 2:
-        raise ArcweaveError("without --dev, training needs at least two sentences")
+        raise ArcweaveError("without `dev`, training needs at least two sentences")
     step = min(len(train), max(10, sum(map(len, train)) // _HELD_OUT_WORDS))
     log.info("no dev set: holding out one training sentence in %d for the weights", step)
     return [r for at, r in enumerate(train, 1) if at % step], list(train[step - 1 :: step])
 
 
-def _check(train: Sequence[Record], dev: Sequence[Record], plan: TrainingSettings) -> None:
-    if plan.backends and not train:
-        raise ArcweaveError("the training set has no sentences")
+def _check(train: Sequence[Record], dev: Sequence[Record]) -> None:
     for records in filter(None, (train, dev)):
         arcs = (zip(r.tree.heads, r.tree.deprels, strict=True) for r in records)
         if not any(head != NO_HEAD and deprel != "_" for own in arcs for head, deprel in own):
             raise records[0].error("no word in this set has both HEAD and DEPREL to learn from")
+        if warning := withheld_warning(records):
+            log.warning("warning: %s", warning)
     known, fresh = (fingerprints([record.sentence for record in part]) for part in (train, dev))
     if 4 * len(known & fresh) > len(fresh):
         log.warning(
@@ -210,31 +196,35 @@ def _check(train: Sequence[Record], dev: Sequence[Record], plan: TrainingSetting
         )
 
 
-def _fit(task: _Task) -> list[KBestArcs]:
+def _fit_backend(
+    member: Member,
+    train: Sequence[Record],
+    held_out: Sequence[Record],
+    *,
+    training: Training,
+    dev: Sequence[Record],
+) -> Proposals:
+    """Fit one member, and parse `held_out` with it."""
     start = time.monotonic()
-    if task.name == "tagger" and task.folder:
-        from toolkit.tagging import Tagger
+    backend = member.fit([r.example for r in train], [r.example for r in dev], training)
+    if member.trainable:
+        fold = "" if member.folder else " for a fold"
+        log.info("%s: trained%s in %.0f s", member.name, fold, time.monotonic() - start)
+    arcs = [own for batch in batches(r.sentence for r in held_out) for own in backend.parse(batch)]
+    check_proposal(member.name, arcs, held_out)
+    return {member.name: arcs}
 
-        Tagger.fit(task.train, task.dev, task.options).save(task.folder / TAGGER)
-        log.info("tagger: trained in %.0f s", time.monotonic() - start)
-        return []
-    kind = backend_class(task.name)
-    if issubclass(kind, TrainableBackend):
-        seed = task.training.seed + _SEED_STRIDE * (split_name(task.name)[1] - 1)
-        train, dev = ([record.example for record in part] for part in (task.train, task.dev))
-        backend = kind.fit(train, dev, replace(task.training, seed=seed), task.options)
-        if task.folder:
-            (task.folder / task.name).mkdir()
-            backend.save(task.folder / task.name)
-            # The weights must be fitted to the backend as it is stored, rounding and all.
-            backend = kind.load(task.folder / task.name, {})
-        fold = "" if task.folder else " for a fold"
-        log.info("%s: trained%s in %.0f s", task.name, fold, time.monotonic() - start)
-    else:
-        backend = kind()
-    arcs = [a for batch in batches(r.sentence for r in task.held_out) for a in backend.parse(batch)]
-    check_proposal(task.name, arcs, task.held_out)
-    return arcs
+
+def _fit_tagger(
+    train: Sequence[Record], dev: Sequence[Record], options: Options, folder: Path
+) -> Proposals:
+    """Fit the tokeniser and tagger, which propose no arcs."""
+    from toolkit.tagging import Tagger
+
+    start = time.monotonic()
+    Tagger.fit(train, dev, options).save(folder / TAGGER)
+    log.info("tagger: trained in %.0f s", time.monotonic() - start)
+    return {}
 
 
 def _describe(constraints: Constraints) -> Iterator[str]:

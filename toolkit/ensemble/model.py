@@ -11,9 +11,10 @@ from typing import Self
 
 from combiners.combination import Combination
 from toolkit import __version__
-from toolkit.ensemble.backends import Member, Options, unknown_backend
+from toolkit.ensemble.backends import Given, Options, is_import_path, unknown_backend
+from toolkit.ensemble.members import Member
 from toolkit.inputs.coverage import Coverage
-from treebank import ArcweaveError, Backend, Sentence
+from treebank import ArcweaveError, Backend, Sentence, UsageError
 from treebank.atomic import whole_folder
 from treebank.storage import damaged, read_json, write_json
 
@@ -83,19 +84,34 @@ class Model:
         """The model's UDPipe tokeniser and tagger, if it has one."""
         return self.folder / TAGGER if TAGGER in self.checksums else None
 
-    def member(self, name: str, options: Options | None = None) -> Member:
+    def member(
+        self, name: str, options: Options | None = None, given: Given | None = None
+    ) -> Member:
+        """One stored backend. A model imports nothing, so a user's own must be `given` again."""
         if name not in self.backends:
             raise unknown_backend(name, self.backends)
-        return Member(name, options or {}, self.folder / name)
+        if given is None and is_import_path(name):
+            everyone = ",".join(self.backends)
+            raise UsageError(
+                f"the model was trained with '{name}', and a model never imports code by itself; "
+                f'if you trust that module, name it again, as in `backends="{everyone}"`, '
+                "or else leave it out with `without`"
+            )
+        return Member(name, options or {}, member_folder(self.folder, name), given=given)
 
     def backend(self, name: str, options: Options | None = None) -> Backend:
-        """Load one trained backend."""
-        return self.member(name, options).load()
+        """Load one trained backend, which the user has named."""
+        return self.member(name, options, name).load()
 
     def fitted_share(self, sentences: Sequence[Sentence]) -> float:
         """The share of these sentences, short ones aside, that the weights were fitted on."""
         marks = fingerprints(sentences)
         return len(marks & self.fitted_on) / max(1, len(marks))
+
+
+def member_folder(model: Path, name: str) -> Path:
+    """Where a model keeps a backend. Windows allows no colon in a folder's name."""
+    return model / name.replace(":", "-")
 
 
 def fingerprints(sentences: Sequence[Sentence]) -> frozenset[int]:
@@ -130,10 +146,11 @@ def _own_entries(path: Path) -> set[str]:
         manifest = json.loads((path / _MANIFEST).read_bytes())
         if manifest["arcweave"]:
             files = (name.partition("/")[0] for name in manifest["checksums"])
-            return {_MANIFEST, *manifest["backends"], *files}
+            folders = (member_folder(path, name).name for name in manifest["backends"])
+            return {_MANIFEST, *folders, *files}
     except (OSError, ValueError, KeyError, TypeError):
         pass
-    raise ArcweaveError(f"{path}: exists and is not a model; choose another place for --model")
+    raise ArcweaveError(f"{path}: exists and is not a model; choose another place for `model`")
 
 
 def _checksum(path: Path) -> int:

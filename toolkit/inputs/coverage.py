@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from typing import Self
 
 from treebank import Sentence
+from treebank.record import Record
+from treebank.withheld import is_withheld
 
 UD_TAGS = (
     *("ADJ", "ADP", "ADV", "AUX", "CCONJ", "CONJ", "DET", "INTJ", "NOUN", "NUM"),
@@ -53,6 +55,16 @@ class Coverage:
                 f"treebank, against {self.share:.0%} of its own; is this another language?"
             )
         return warnings
+
+
+def withheld_warning(records: Sequence[Record]) -> str | None:
+    """A warning if some sentence comes from a treebank that is released without its text."""
+    first = next((record for record in records if is_withheld(record.sentence)), None)
+    cause = (
+        "every FORM is _, as in treebanks whose text is withheld, and without words parsing is "
+        "poor; restore the text as the treebank's README says"
+    )
+    return None if first is None else str(first.error(cause))
 
 
 def _words(sentences: Sequence[Sentence]) -> list[str]:

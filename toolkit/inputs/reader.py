@@ -1,14 +1,13 @@
-"""From the user's file to batches that are fit to parse: tokenised, tagged, and not too long."""
+"""From the user's file to batches that are fit to parse: tokenised, and not too long."""
 
 import logging
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Self
 
-from toolkit.inputs.coverage import Coverage
 from toolkit.inputs.systems import Output, System, arcs_of, in_step, label_clashes
+from toolkit.tagging import Tokeniser
 from treebank import NO_HEAD, KBestArcs, Sentence, UsageError
 from treebank.batching import batches
 from treebank.errors import error_at
@@ -18,16 +17,13 @@ from treebank.textfiles import read_lines, source_name
 
 log = logging.getLogger("arcweave")
 
-if TYPE_CHECKING:
-    from toolkit.tagging import Tagger
-
 MAX_WORDS = 2000
-_HOW_TO_TAG = "name a UDPipe model with --tagger FILE, or fit one with train --tagger"
+HOW_TO_TAG = "name a UDPipe model with `tagger`, or fit one with `train(tagger=True)`"
 
 
 def too_long(words: int, limit: int) -> str:
     """The complaint about a sentence past the limit."""
-    return f"{words:,} words are more than the limit of {limit:,}; raise --max-words"
+    return f"{words:,} words are more than the limit of {limit:,}; raise `max_words`"
 
 
 def _prose(lines: Iterable[str], source: str) -> Iterator[str]:
@@ -42,15 +38,37 @@ class Batch:
     """Sentences to parse, with the outside parsers' arcs for them.
 
     `skipped` holds the sentences that are too long, by their place among all of the batch.
+    `first` marks the opening batch of an input. `warnings` holds a message for each kind of
+    trouble; they travel with the batch, since a worker may be on another machine.
     """
 
     records: Sequence[Record]
     outside: Mapping[str, Sequence[KBestArcs]] = field(default_factory=dict)
     skipped: Mapping[int, Record] = field(default_factory=dict)
+    first: bool = False
+    plain_text: bool = False
+    warnings: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def sentences(self) -> list[Sentence]:
         return [record.sentence for record in self.records]
+
+    def warned(self, **warnings: str) -> Self:
+        """The same with further warnings."""
+        return replace(self, warnings={**self.warnings, **warnings})
+
+
+class WarningLog:
+    """Logs the first warning of each kind that the batches of a run bring."""
+
+    def __init__(self) -> None:
+        self._said: set[str] = set()
+
+    def add(self, warnings: Mapping[str, str]) -> None:
+        for kind, warning in warnings.items():
+            if kind not in self._said:
+                self._said.add(kind)
+                log.warning("%s", warning)
 
 
 @dataclass(frozen=True)
@@ -64,12 +82,11 @@ class _Item:
 
 @dataclass(frozen=True)
 class InputReader:
-    """How input is read. `coverage` is what the backends know, and None if no backend runs."""
+    """How input is read. `labels` are those that the model knows."""
 
     systems: Mapping[str, System] = field(default_factory=dict)
-    coverage: Coverage | None = None
     labels: Sequence[str] = ()
-    tagger: Path | None = None
+    tokeniser: Tokeniser = field(default_factory=Tokeniser)
     format: str = "conllu"
     encoding: str | None = None
     max_words: int = MAX_WORDS
@@ -77,9 +94,8 @@ class InputReader:
 
     @property
     def files(self) -> list[str | Path]:
-        """The files besides the input that decide what the batches hold."""
-        sources = self.tagger, *self.systems.values()
-        return [source for source in sources if isinstance(source, str | Path)]
+        """The outside parsers' files."""
+        return [source for source in self.systems.values() if isinstance(source, str | Path)]
 
     def read(self, path: str | Path | None) -> Iterator[Batch]:
         """The batches of a file; with None, of the text in the outside parsers' files."""
@@ -88,68 +104,44 @@ class InputReader:
         if self.format == "conllu":
             return self.batches(read_records(path, self.encoding))
         if self.format == "text":
-            return self.batches(self.tokenise(read_lines(path, self.encoding), source_name(path)))
+            return self.read_text(read_lines(path, self.encoding), source_name(path))
         from treebank.taggers import read_tagged
 
         return self.batches(read_tagged(path, self.format, self.encoding))
 
-    def tokenise(self, lines: Iterable[str], source: str) -> Iterator[Record]:
-        """The tagged sentences of plain text."""
-        if self.tagger is None:
-            raise UsageError(f"plain text needs a tokeniser and tagger; {_HOW_TO_TAG}")
-        return self._tagger.read_text(_prose(lines, source), source)
+    def read_text(self, lines: Iterable[str], source: str) -> Iterator[Batch]:
+        """The batches of plain text, not yet tagged."""
+        if self.tokeniser.model is None:
+            raise UsageError(f"plain text needs a tokeniser and tagger; {HOW_TO_TAG}")
+        records = self.tokeniser.read_text(_prose(lines, source), source)
+        return (replace(batch, plain_text=True) for batch in self.batches(records))
 
     def batches(self, records: Iterable[Record] | None) -> Iterator[Batch]:
         """Cut sentences into batches, and join the outside parsers' arcs to them."""
-        said: set[str] = set()
         for number, items in enumerate(batches(self._items(records))):
             skipped = {at: i.record for at, i in enumerate(items) if len(i) > self.max_words}
             kept = [item for at, item in enumerate(items) if at not in skipped]
             outputs = {name: [i.outputs[at] for i in kept] for at, name in enumerate(self.systems)}
-            tagged = self._tagged([item.record for item in kept], said)
-            batch = Batch(tagged, {name: arcs_of(own) for name, own in outputs.items()}, skipped)
             if number == 0:
-                self._warn(batch, outputs)
-            yield batch
+                self._warn(outputs)
+            outside = {name: arcs_of(own) for name, own in outputs.items()}
+            yield Batch([item.record for item in kept], outside, skipped, first=number == 0)
 
     def _items(self, records: Iterable[Record] | None) -> Iterator[_Item]:
         for record, outputs in in_step(records, list(self.systems.values()), self.encoding):
             if len(record) > self.max_words and not self.skip_long:
-                way_out = ", or pass such sentences through unparsed with combine --skip-long"
+                way_out = ", or pass such sentences through unparsed with `skip_long=True`"
                 raise record.error(too_long(len(record), self.max_words) + way_out)
             yield _Item(record, outputs)
 
-    def _tagged(self, records: list[Record], said: set[str]) -> list[Record]:
-        bare = [at for at, record in enumerate(records) if set(record.sentence.upos) == {"_"}]
-        if not bare or self.coverage is None or not self.coverage.tagged:
-            return records
-        first = records[bare[0]]
-        if self.tagger is None and 2 * len(bare) > len(records):
-            raise first.error(f"the input has no UPOS tags; tag it first, or {_HOW_TO_TAG}")
-        if "untagged" not in said:
-            said.add("untagged")
-            fate = "are tagged first" if self.tagger else "will be parsed badly"
-            log.warning("%s", first.error(f"sentences with no UPOS tags, like this one, {fate}"))
-        if self.tagger is not None:
-            for at, record in zip(bare, self._tagger.tag([records[b] for b in bare]), strict=True):
-                records[at] = record
-        return records
-
-    def _warn(self, batch: Batch, outputs: Mapping[str, list[Output]]) -> None:
+    def _warn(self, outputs: Mapping[str, list[Output]]) -> None:
         trees = {
             name: [o.tree if isinstance(o, Record) else o.arcs.tree() for o in own]
             for name, own in outputs.items()
         }
-        warnings = self.coverage.warnings(batch.sentences) if self.coverage else []
+        warnings = []
         for name, own in trees.items():
             if {head for tree in own for head in tree.heads} == {NO_HEAD}:
                 warnings.append(f"{name} has no HEAD at all in its first {len(own):,} sentences")
         for warning in (*warnings, *label_clashes(trees, self.labels)):
             log.warning("warning: %s", warning)
-
-    @cached_property
-    def _tagger(self) -> "Tagger":
-        from toolkit.tagging import Tagger
-
-        assert self.tagger is not None
-        return Tagger.load(self.tagger)

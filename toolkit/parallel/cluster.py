@@ -1,8 +1,10 @@
 """Running tasks on a Dask cluster, whose workers need Arcweave installed and no shared disk."""
 
 import logging
+import os
 import pickle
 import secrets
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -17,20 +19,22 @@ from treebank import ArcweaveError, UsageError
 log = logging.getLogger("arcweave")
 
 try:
+    import cloudpickle
     import distributed
 except ImportError as error:
-    raise UsageError("--scheduler needs Dask; install arcweave with its [dask] extra") from error
+    raise UsageError("`scheduler` needs Dask; install arcweave with its [dask] extra") from error
 
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 10
 _TASKS_A_THREAD = 3
+_INSTALLED = ("toolkit", "parsers", "combiners", "eval", "treebank")
 
 
 class _Delivery(distributed.WorkerPlugin):  # type: ignore[misc]
     """Holds the function. The scheduler gives a plugin to each worker once, latecomers included."""
 
     def __init__(self, function: Callable[[Any], Any]) -> None:
-        self.pickled = pickle.dumps(function)
+        self.pickled = cloudpickle.dumps(function)
 
     def setup(self, worker: object) -> None:
         self.local = threading.local()
@@ -62,8 +66,9 @@ def on_cluster(
 
     def submit(task: Task) -> Any:
         # As bytes, or else Dask would search every row of a batch for tasks.
-        return client.submit(_run, name, pickle.dumps(task), pure=False)
+        return client.submit(_run, name, cloudpickle.dumps(task), pure=False)
 
+    _send_local_modules_whole()
     with client:
         try:
             client.register_plugin(_Delivery(function), name=name)
@@ -79,6 +84,19 @@ def on_cluster(
         finally:
             if client.status == "running":
                 client.unregister_worker_plugin(name)
+
+
+def _send_local_modules_whole() -> None:
+    """Workers cannot import what is in our working folder, so its classes are pickled as code."""
+    for name, module in list(sys.modules.items()):
+        if (
+            "." not in name
+            and name not in _INSTALLED
+            and (spec := getattr(module, "__spec__", None))
+        ):
+            places = spec.submodule_search_locations or [spec.origin or ""]
+            if spec.name == name and os.getcwd() in map(os.path.dirname, places):
+                cloudpickle.register_pickle_by_value(module)
 
 
 def _run(name: str, task: bytes) -> Any:

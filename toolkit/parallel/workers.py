@@ -46,7 +46,8 @@ def _on_processes(
 
     context = multiprocessing.get_context("spawn")
     others = set(multiprocessing.active_children())
-    setup = function, log.getEffectiveLevel(), context.Value("i", 0)
+    formatter = next((handler.formatter for handler in log.handlers), None)
+    setup = function, log.getEffectiveLevel(), formatter, context.Value("i", 0)
     pool = ProcessPoolExecutor(jobs, context, _start, setup)
     try:
         yield from in_order(lambda task: pool.submit(_call, task), tasks, lambda: 3 * jobs)
@@ -54,20 +55,24 @@ def _on_processes(
         for worker in set(multiprocessing.active_children()) - others:
             worker.terminate()
         if isinstance(error, BrokenProcessPool):
-            raise ArcweaveError("a worker process died; if memory ran out, lower --jobs") from error
+            raise ArcweaveError("a worker process died; if memory ran out, lower `jobs`") from error
         raise
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def _start(function: Callable[[Any], Any], level: int, started: Any) -> None:
+def _start(
+    function: Callable[[Any], Any], level: int, formatter: logging.Formatter | None, started: Any
+) -> None:
     from treebank import progress
 
     global _function
     _function = function
     collect_garbage_seldom()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    log.addHandler(logging.StreamHandler())
+    handler = logging.StreamHandler()
+    handler.setFormatter(formatter)
+    log.addHandler(handler)
     log.setLevel(level)
     with started.get_lock():
         progress.line = started.value

@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from toolkit.inputs.reader import Batch, InputReader
+from toolkit.inputs.reader import Batch, InputReader, WarningLog
 from toolkit.parallel.workers import mapped
 from toolkit.pipeline.parsing import Job, Parsed
 from toolkit.pipeline.shards import forget, output_paths, parse_resumably
@@ -33,8 +33,10 @@ def parse_corpus(
 
     def run(batches: Iterable[Batch]) -> Iterator[Parsed]:
         shipped = replace(job, ensemble=job.ensemble.portable()) if scheduler else job
+        warnings = WarningLog()
         with progress(range(0), "parsing", " words") as bar:
             for parsed in mapped(shipped, batches, jobs, scheduler):
+                warnings.add(parsed.warnings)
                 bar.update(parsed.tally["words"])
                 yield parsed
 
@@ -44,15 +46,17 @@ def parse_corpus(
         named and (f"{output}".endswith("/") or os.path.isdir(f"{output}"))
     )
     if arc_file is not None and _among(arc_file, [output or "-", *files, *reader.files]):
-        raise UsageError("--write-arcs needs a place of its own, apart from the inputs and -o")
+        raise UsageError(
+            "`write_arcs` needs a place of its own, apart from the inputs and `output`"
+        )
     if folder:
         if not named or len(files) < len(sources):
-            raise UsageError("several inputs, or -o FOLDER, need named files and a folder to fill")
+            raise UsageError("several inputs need names, and `output` a folder to fill")
         if arc_file or reader.systems:
-            raise UsageError("--system and --write-arcs go with one INPUT and one output file")
+            raise UsageError("`systems` and `write_arcs` go with one input and one output file")
         outputs = output_paths(files, Path(str(output)))
         if any(map(_among, files, ([path] for path in outputs))):
-            raise UsageError("the outputs would replace the inputs; give -o another folder")
+            raise UsageError("the outputs would replace the inputs; give `output` another folder")
         Path(str(output)).mkdir(parents=True, exist_ok=True)
     elif scheduler and named and files and not arc_file and _rereadable(files, reader):
         outputs = [Path(str(output))]

@@ -1,28 +1,26 @@
 """The work of `combine` on one batch: from sentences to output text and counts."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from combiners.combination import Decision
-from combiners.pool import Proposals
 from combiners.settings import CombinerSettings
-from toolkit.ensemble.ensemble import Ensemble
+from toolkit.ensemble.ensemble import Ensemble, Parse
 from toolkit.inputs.reader import Batch
 from treebank import NO_HEAD, Tree, UsageError
 from treebank.arcfile import format_arcs
-from treebank.reading import check_trees
 from treebank.record import Record
 from treebank.writing import format_record, has_enhanced
 
 
 class Parsed(NamedTuple):
-    """A batch's CoNLL-U, its lines of the arc file, and counts for the closing summary."""
+    """A batch's CoNLL-U, its lines of the arc file, counts for the summary, and warnings."""
 
     text: str
     arcs: str
     tally: Counter[str]
+    warnings: Mapping[str, str]
 
 
 class Outcome(NamedTuple):
@@ -53,7 +51,7 @@ class Job:
             raise UsageError("only the ILP combiner gives the n best trees")
 
     def __call__(self, batch: Batch) -> Parsed:
-        proposals, ranked = self.decide(batch)
+        batch, _, ranked = parse = self.parse(batch)
         tally = Counter(sentences=len(batch.records), words=sum(map(len, batch.records)))
         tally.update(best.route for best, *_ in ranked)
         tally.update(relaxed=sum(bool(best.relaxed) for best, *_ in ranked))
@@ -62,35 +60,30 @@ class Job:
             tally.update(enhanced=any(map(has_enhanced, batch.records)))
         texts = [
             "".join(self._format(record, outcome) for outcome in outcomes)
-            for record, outcomes in zip(
-                batch.records, self.outcomes(proposals, ranked), strict=True
-            )
+            for record, outcomes in zip(batch.records, self.outcomes(parse), strict=True)
         ]
-        arcs = list(self._arc_lines(batch, proposals, ranked)) if self.write_arcs else []
+        arcs = list(self._arc_lines(parse)) if self.write_arcs else []
         for at, record in batch.skipped.items():
             blank = Tree((NO_HEAD,) * len(record), ("_",) * len(record))
             note = {"unparsed": f"{len(record)} words"}
             texts.insert(at, self._format(record, Outcome(blank, None, note)))
             if self.write_arcs:
                 arcs.insert(at, format_arcs(record.sentence.forms, None))
-        return Parsed("".join(texts), "".join(arcs), tally)
+        return Parsed("".join(texts), "".join(arcs), tally, batch.warnings)
 
-    def decide(self, batch: Batch) -> tuple[Proposals, list[list[Decision]]]:
-        """The members' arcs, and each sentence's best trees."""
-        fixed = None
-        if self.keep_arcs:
-            check_trees(batch.records)
-            fixed = [record.tree for record in batch.records]
-        proposals = self.ensemble.propose(batch)
-        combination = self.ensemble.combination
-        return proposals, combination.decode_nbest(
-            batch.sentences, proposals, self.combiner_settings, self.nbest, fixed, self.confidence
+    def parse(self, batch: Batch) -> Parse:
+        """The batch as it was prepared, the members' arcs, and each sentence's best trees."""
+        return self.ensemble.parse(
+            batch,
+            self.combiner_settings,
+            nbest=self.nbest,
+            keep_arcs=self.keep_arcs,
+            calibrate=self.confidence,
         )
 
-    def outcomes(
-        self, proposals: Proposals, ranked: Sequence[Sequence[Decision]]
-    ) -> Iterator[list[Outcome]]:
+    def outcomes(self, parse: Parse) -> Iterator[list[Outcome]]:
         """What to write for each sentence."""
+        _, proposals, ranked = parse
         for at, decisions in enumerate(ranked):
             outcomes = []
             for rank, decision in enumerate(decisions, 1):
@@ -117,14 +110,12 @@ class Job:
             confidence=outcome.confidence,
         )
 
-    def _arc_lines(
-        self, batch: Batch, proposals: Proposals, ranked: Sequence[Sequence[Decision]]
-    ) -> Iterator[str]:
+    def _arc_lines(self, parse: Parse) -> Iterator[str]:
+        batch, proposals, _ = parse
         arcs, *others = proposals.values()
         if others:
-            best = [decisions[0] for decisions in ranked]
             arcs = self.ensemble.combination.candidates(
-                batch.sentences, proposals, self.combiner_settings, best
+                batch.sentences, proposals, self.combiner_settings, parse.best
             )
         for sentence, own in zip(batch.sentences, arcs, strict=True):
             yield format_arcs(sentence.forms, own)
@@ -153,7 +144,7 @@ def summary(tally: Counter[str]) -> tuple[str, list[str]]:
     line += f"; constraints given up in {tally['relaxed']:,}"
     warnings = {
         "enhanced": "dropped the input's DEPS (or PHEAD) and empty nodes, which belong to its old "
-        "analysis; --keep-enhanced keeps them",
+        "analysis; `keep_enhanced=True` keeps them",
         "time limit": f"the solver ran out of time on {counted('time limit')}",
         "skipped": f"passed {counted('skipped', 'long sentence')} through unparsed",
     }

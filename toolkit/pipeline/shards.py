@@ -1,6 +1,7 @@
 """Parsing many or large files so that a rerun resumes: each batch's output is kept as a shard."""
 
 import hashlib
+import inspect
 import json
 import shutil
 from collections import Counter, deque
@@ -10,6 +11,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from toolkit import __version__
+from toolkit.ensemble.members import Member
 from toolkit.inputs.reader import Batch, InputReader
 from toolkit.pipeline.parsing import Job, Parsed
 from treebank import UsageError
@@ -123,19 +125,26 @@ def _keep(path: Path, content: Mapping[str, object]) -> None:
 
 def _settings_digest(job: Job, reader: InputReader) -> str:
     ensemble = job.ensemble.portable()
-    members = [
-        [name, sorted(member.options.items()), sorted(map(_digest_bytes, member.files.values()))]
-        if member.files
-        else [name]
-        for name, member in ensemble.backends.items()
-    ]
+    members = list(map(_member_digest, ensemble.backends.values()))
     flags = {name: value for name, value in vars(job).items() if isinstance(value, int)}
+    model, tokeniser = job.ensemble.model, reader.tokeniser.model
+    # A UDPipe tagger and its tokeniser are one file.
+    udpipe = tokeniser and _digest_bytes(tokeniser.content)
+    tagging = [ensemble.retag, ensemble.encoder, model and model.checksums, udpipe]
     reading = [reader.format, reader.encoding, reader.max_words, reader.skip_long]
     files = list(map(_file_digest, reader.files))
     combination = ensemble.combination.to_json()
-    return _digest(
-        __version__, members, combination, asdict(job.combiner_settings), flags, reading, files
-    )
+    combining = asdict(job.combiner_settings)
+    return _digest(__version__, members, combination, combining, flags, tagging, reading, files)
+
+
+def _member_digest(member: Member) -> str:
+    """A user's own backend changes with its source file."""
+    files = sorted(map(_digest_bytes, (member.files or {}).values()))
+    if not member.built_in:
+        source = getattr(inspect.getmodule(member.code.parse), "__file__", None)
+        files += [_file_digest(source)] if source and Path(source).is_file() else []
+    return _digest(member.name, sorted(member.options.items()), member.grammar, files)
 
 
 def _digest(*parts: object) -> str:

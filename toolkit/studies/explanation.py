@@ -6,7 +6,7 @@ from dataclasses import replace
 from combiners.constraints.definitions import HARD, Violation
 from combiners.settings import CombinerSettings
 from toolkit.ensemble.ensemble import Ensemble
-from toolkit.inputs.reader import Batch
+from toolkit.inputs.reader import Batch, WarningLog
 from toolkit.rendering.tables import Column, Results, Row, Table, count_column, text_column
 from treebank import Arc, Tree, UsageError
 
@@ -30,10 +30,11 @@ def explain(
     ensemble: Ensemble, combiner_settings: CombinerSettings, batch: Batch, at: int, shown: int
 ) -> Results:
     """Explain sentence `at` of a batch, with up to `shown` candidates a word."""
-    record, combination = batch.records[at], ensemble.combination
+    parse = ensemble.parse(batch, combiner_settings)
+    WarningLog().add(parse.batch.warnings)
+    record, decision, combination = parse.batch.records[at], parse.best[at], ensemble.combination
     sentences = [record.sentence]
-    proposals = {name: arcs[at : at + 1] for name, arcs in ensemble.propose(batch).items()}
-    [decision] = combination.decode(sentences, proposals, combiner_settings)
+    proposals = {name: arcs[at : at + 1] for name, arcs in parse.proposals.items()}
     constraints = combination.enforced(combiner_settings, len(proposals))
     free = decision
     if constraints != constraints.only(()):

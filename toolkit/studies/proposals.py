@@ -9,7 +9,7 @@ from combiners.combination import Combination
 from combiners.settings import CombinerSettings
 from toolkit.ensemble.ensemble import Ensemble
 from toolkit.ensemble.fitting import cross_fitted
-from toolkit.inputs.reader import Batch
+from toolkit.inputs.reader import Batch, WarningLog
 from treebank import KBestArcs, Tree
 from treebank.batching import batches
 from treebank.progress import progress
@@ -42,7 +42,10 @@ class ProposalCache:
 
     @classmethod
     def parse(cls, ensemble: Ensemble, text: Sequence[Batch]) -> Self:
-        """Run each member over `text`, which must not be empty."""
+        """Run each member over `text` as it was read, which must not be empty."""
+        text, warnings = list(map(ensemble.prepare, text)), WarningLog()
+        for batch in text:
+            warnings.add(batch.warnings)
         arcs, seconds = {}, {}
         for name in ensemble.members:
             # Loading and compiling are kept off the clock.

@@ -7,7 +7,7 @@ from operator import itemgetter
 from combiners.combination import Decision
 from combiners.settings import CombinerSettings
 from toolkit.ensemble.ensemble import Ensemble
-from toolkit.inputs.reader import Batch
+from toolkit.inputs.reader import Batch, WarningLog
 from toolkit.rendering.tables import Column, Results, Row, Table, count_column, text_column
 from treebank import NO_HEAD, Tree
 from treebank.record import Record
@@ -39,11 +39,11 @@ def review(
     """The `top` least certain sentences and, where the input has trees, most disputed arcs."""
     uncertain: list[Row] = []
     disputed: list[Row] = []
-    annotated = False
-    for batch in batches:
-        proposals = ensemble.propose(batch)
-        decisions = ensemble.combination.decode(batch.sentences, proposals, combiner_settings)
-        for at, (record, decision) in enumerate(zip(batch.records, decisions, strict=True)):
+    annotated, warnings = False, WarningLog()
+    for read in batches:
+        batch, proposals, _ = parse = ensemble.parse(read, combiner_settings)
+        warnings.add(batch.warnings)
+        for at, (record, decision) in enumerate(zip(batch.records, parse.best, strict=True)):
             uncertain.append(_uncertainty(record, decision))
             if has_gold and set(record.tree.heads) != {NO_HEAD}:
                 annotated = True

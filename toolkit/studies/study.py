@@ -50,7 +50,7 @@ class Study:
             raise UsageError(f"{ensemble.members[0]} is the only member; score it with evaluate")
         if args.cross_fit and path is None:
             raise UsageError("--cross-fit needs GOLD")
-        rule_based = rule_based_among(ensemble.members, args.rule_based)
+        rule_based = rule_based_among(ensemble.members, args.rule_based or ensemble.rule_based)
         variants = list(member_variants(Setup(ensemble.members, combiner_settings), args.shapley))
 
         name = source_name(path) if path else ", ".join(ensemble.members)

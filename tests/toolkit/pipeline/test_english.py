@@ -1,5 +1,8 @@
 """The bundled model, as a new user meets it."""
 
+import conllu
+
+from toolkit import api
 from toolkit.ensemble.model import BUNDLED
 
 
@@ -33,3 +36,14 @@ def test_conllu_is_not_mistaken_for_prose(run, demo):
 def test_the_model_is_small_and_credits_its_treebank():
     assert sum(path.stat().st_size for path in BUNDLED.rglob("*") if path.is_file()) <= 25e6
     assert "CC BY-SA 4.0" in (BUNDLED / "NOTICE").read_text()
+
+
+def test_retagging_ignores_the_given_tags(run, write):
+    wrong, bare = write("wrong", "She/NOUN reads/NOUN books/VERB"), write("bare", "She reads books")
+    rules = "--grammar", "english"
+    retagged = run("combine", wrong, *rules, "--retag")
+    assert retagged.out == run("combine", bare, *rules).out != run("combine", wrong, *rules).out
+    assert "tagged first" not in retagged.err
+    [parsed] = api.load(grammar="english").parse(conllu.parse(wrong.read_text()), retag=True)
+    assert parsed.serialize() == retagged.out
+    assert "--retag needs a tagger" in run("combine", wrong, "--grammar", "romance", "--retag").err

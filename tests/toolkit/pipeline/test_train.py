@@ -61,7 +61,7 @@ def test_seeds_of_one_backend_are_different_members(train, tmp_path):
 )
 def test_a_bad_setting_is_refused_before_any_training(train, monkeypatch, setting, message):
     monkeypatch.setattr(
-        "toolkit.ensemble.fitting._fit", lambda task: pytest.fail(f"trained {task.name}")
+        "toolkit.ensemble.members.Member.fit", lambda self, *_: pytest.fail(f"trained {self.name}")
     )
     result = train("--set", setting)
     assert result.status == 2

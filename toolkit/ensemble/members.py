@@ -1,0 +1,188 @@
+"""A backend as a member of an ensemble: what it declares itself to be, and how it is made."""
+
+import inspect
+import logging
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any, Self, cast
+
+from toolkit.ensemble.backends import BUILT_IN, Given, Options, backend_class, split_name
+from treebank import Backend, Example, GrammarBackend, TrainableBackend, Training, UsageError
+from treebank.settings import with_options
+from treebank.storage import read_json, write_json
+
+log = logging.getLogger("arcweave")
+
+_SETTINGS, _FORMAT = "settings.json", 1
+_SEED_STRIDE = 1009
+
+
+@dataclass(frozen=True)
+class Member:
+    """A backend's state comes from a model's folder, that folder's files, a grammar, or nowhere.
+
+    Its code is what the user has `given`, or else the installed backend called `name`.
+    """
+
+    name: str
+    options: Options = field(default_factory=dict)
+    folder: Path | None = None
+    grammar: str | None = None
+    files: Mapping[str, bytes] | None = None
+    given: Given | None = None
+
+    @property
+    def code(self) -> Any:
+        """The backend's class, or the object that the user made."""
+        given = self.name if self.given is None else self.given
+        return backend_class(given) if isinstance(given, str) else given
+
+    @property
+    def built_in(self) -> bool:
+        return split_name(self.name)[0] in BUILT_IN
+
+    @property
+    def trainable(self) -> bool:
+        return isinstance(self.code, TrainableBackend)
+
+    @property
+    def takes_grammar(self) -> bool:
+        return isinstance(self.code, type) and issubclass(self.code, GrammarBackend)
+
+    @property
+    def rule_based(self) -> bool:
+        return bool(getattr(self.code, "rule_based", isinstance(self.code, GrammarBackend)))
+
+    @cached_property
+    def backend(self) -> Backend:
+        """Loaded at first use, and not pickled: each worker loads its own."""
+        return self.load()
+
+    def check_options(self) -> None:
+        """Refuse the settings that the backend is known not to have."""
+        if not self.options:
+            return
+        if hasattr(self.code, "defaults") and (self.trainable or isinstance(self.code, type)):
+            with_options(self.code.defaults, self.options)
+        elif not self.trainable:
+            raise self._unknown(next(iter(self.options)))
+
+    def fit(self, train: Sequence[Example], dev: Sequence[Example], training: Training) -> Backend:
+        """The backend, trained if it learns, and saved if the member has a folder."""
+        if not self.trainable:
+            if self.folder and self.options:
+                self.folder.mkdir()
+                write_json(self.folder / _SETTINGS, _FORMAT, {"settings": self.options})
+            return self.load()
+        seed = training.seed + _SEED_STRIDE * (split_name(self.name)[1] - 1)
+        backend = self._with_options(
+            partial(self.code.fit, train, dev, replace(training, seed=seed))
+        )
+        if self.folder is None:
+            return backend
+        self.folder.mkdir()
+        cast(TrainableBackend, backend).save(self.folder)
+        # Weights must be fitted to the backend as it is stored, rounding and all.
+        return cast(Backend, self.code.load(self.folder, {}))
+
+    def load(self) -> Backend:
+        """The backend, ready to parse."""
+        if not isinstance(self.code, type):
+            if self.options:
+                raise UsageError(f"'{self.name}' is already made, and takes no settings")
+            return cast(Backend, self.code)
+        kind: Any = self.code
+        if self.grammar is not None and not self.options:
+            return cast(Backend, kind.from_grammar(self.grammar))
+        if self.trainable:
+            with self._stored() as folder:
+                return self._with_options(partial(kind.load, folder))
+        if self.grammar is not None:
+            raise UsageError(f"'{self.name}' is built from the grammar, and takes no settings")
+        self.check_options()
+        options = {**self._trained_options(), **self.options}
+        arguments = [with_options(kind.defaults, options)] if options else []
+        try:
+            inspect.signature(kind).bind(*arguments)
+        except TypeError as error:
+            wanted = "its settings as its one argument" if options else "no arguments"
+            raise UsageError(f"'{self.name}' cannot be built with {wanted}: {error}") from error
+        return cast(Backend, kind(*arguments))
+
+    def portable(self) -> Self:
+        """The same with its files and any user's class inside, for a machine without our disks."""
+        member = self if self.built_in else replace(self, given=self.code)
+        if self.folder is None and (self.grammar is None or not self.trainable):
+            return member
+        with self._stored() as folder:
+            paths = (path for path in folder.rglob("*") if path.is_file())
+            files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
+        return replace(member, folder=None, grammar=None, files=files)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "backend"}
+
+    def _with_options(self, make: Callable[[Options], Backend]) -> Backend:
+        """A backend that declares no `defaults` shows which settings it has by reading them."""
+        if hasattr(self.code, "defaults"):
+            self.check_options()
+            return make(self.options)
+        backend = make(watched := _WatchedOptions(self.options))
+        if watched.unread:
+            raise self._unknown(min(watched.unread))
+        return backend
+
+    def _unknown(self, key: str) -> UsageError:
+        return UsageError(
+            f"unknown setting '{key}': the backend '{self.name}' has no such settings"
+        )
+
+    def _trained_options(self) -> Options:
+        if self.folder is None and self.files is None:
+            return {}
+        with self._stored() as folder:
+            path = folder / _SETTINGS
+            return dict(read_json(path, _FORMAT)["settings"]) if path.exists() else {}
+
+    @contextmanager
+    def _stored(self) -> Iterator[Path]:
+        if self.folder is not None:
+            yield self.folder
+            return
+        with tempfile.TemporaryDirectory() as scratch:
+            if self.grammar is not None:
+                self.code.from_grammar(self.grammar).save(Path(scratch))
+            elif self.files is None:
+                raise UsageError(f"the backend '{self.name}' must be trained first; pass `model`")
+            for name, content in (self.files or {}).items():
+                Path(scratch, name).parent.mkdir(parents=True, exist_ok=True)
+                Path(scratch, name).write_bytes(content)
+            yield Path(scratch)
+
+
+class _WatchedOptions(Mapping[str, str]):
+    def __init__(self, options: Options) -> None:
+        self._options, self.unread = options, set(options)
+
+    def __getitem__(self, key: str) -> str:
+        self.unread.discard(key)
+        return self._options[key]
+
+    def __iter__(self) -> Iterator[str]:
+        self.unread.clear()
+        return iter(self._options)
+
+    def __len__(self) -> int:
+        return len(self._options)
+
+
+def grammar_takers(members: Mapping[str, Member]) -> list[str]:
+    """The members that a grammar goes to, with a warning if there is none."""
+    takers = [name for name, member in members.items() if member.takes_grammar]
+    if not takers:
+        log.warning("warning: the grammar is unused, since no member is built from one")
+    return takers
