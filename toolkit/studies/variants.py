@@ -19,6 +19,7 @@ _WEIGHING_NAMES = {
     "accuracy": "votes by accuracy",
     "tag": "votes by tag",
     "label": "votes by label",
+    "dawid-skene": "votes by agreement",
 }
 
 
