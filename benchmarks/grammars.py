@@ -2,8 +2,8 @@
 
 import argparse
 from collections.abc import Iterator
-from dataclasses import astuple
 from functools import partial
+from operator import attrgetter
 
 import numpy as np
 
@@ -97,9 +97,10 @@ def fitted() -> Iterator[list[object]]:
 
 def lengths() -> Iterator[list[object]]:
     """The same running text cut into sentences of each length, against the shortest."""
+    columns_of = attrgetter("forms", "lemmas", "upos", "xpos", "feats")
     for treebank in ("en_ewt", "fr_sequoia"):
         parser = trained(CompressionParser, treebank, "compression")
-        sentences = (astuple(sentence) for sentence, _ in examples(treebank, "dev"))
+        sentences = (columns_of(sentence) for sentence, _ in examples(treebank, "dev"))
         columns = [sum(column, ()) for column in zip(*sentences, strict=True)]
         runs = {}
         for length in LENGTHS:
