@@ -68,7 +68,7 @@ class LabelScheme:
                 if head != NO_HEAD and deprel != BLANK:
                     (words if head else roots)[deprel] += 1
         several = sum(tree.heads.count(0) > 1 for tree in trees)
-        single = several <= _STRAY_ROOTS * len(trees)
+        single = several <= _STRAY_ROOTS * sum(0 in tree.heads for tree in trees)
         return cls(dict(roots.most_common()), dict(words.most_common()), single)
 
     @property

@@ -116,8 +116,11 @@ def parse_record(
     except KeyError:
         heads = _heads(lines, source, line)
     sentence = Sentence(*[tuple(cells[column::_STRIDE]) for column in range(FORM, HEAD)])
-    tree = Tree(heads, tuple(cells[DEPREL::_STRIDE]))
-    return Record(sentence, tree, comments, lines, source, line, columns)
+    deprels = tuple(cells[DEPREL::_STRIDE])
+    # Annotation tools export an unannotated sentence with HEAD 0 and no DEPREL for every word.
+    if len(heads) > 1 and not any(heads) and set(deprels) == {BLANK}:
+        heads = (NO_HEAD,) * len(heads)
+    return Record(sentence, Tree(heads, deprels), comments, lines, source, line, columns)
 
 
 def _cells(text: str) -> list[str]:

@@ -7,6 +7,7 @@ import pytest
 
 from tests.treebank.samples import SAMPLE, parsed, table, written
 from treebank import NO_HEAD, ArcweaveError, Sentence, Tree
+from treebank.labels import LabelScheme
 from treebank.reading import check_trees, parse_records, read_records, read_treebank
 
 
@@ -33,6 +34,16 @@ def test_the_sample_and_the_demo_are_read_as_conllu_reads_them(tmp_path, demo):
     for path in (tmp_path / "sample", *demo.glob("*.conllu")):
         assert_agrees_with_conllu(path)
         assert written(read_records(path)).encode() == path.read_bytes()
+
+
+def test_a_sentence_with_only_head_0_and_no_deprel_is_unannotated(demo):
+    lines = [row(1, 0), row(2, 0), "", row(1, 0), row(2, 1), "", row(1, 0), ""]
+    lines += [row(1, 0), "2\tw\t_\t_\t_\t_\t0\troot\t_\t_"]
+    exported, *others = (record.tree for record in parse_records(lines, "export"))
+    assert exported.heads == (NO_HEAD, NO_HEAD)
+    assert [tree.heads for tree in others] == [(0, 1), (0,), (0, 0)]
+    trees = [record.tree for record in read_treebank(demo / "dev.conllu")]
+    assert LabelScheme.learn(trees + [exported] * 20) == LabelScheme.learn(trees)
 
 
 @pytest.mark.parametrize("treebank", ["gl_treegal", "ar_padt", "hi_pud"])
