@@ -42,12 +42,22 @@ def differences(
     if not systems:
         return []
     gold = reference.gold
-    sizes = gold.by_sentence()
     correct = np.stack([gold.by_sentence(system.right(metric)) for system in systems], axis=1)
-    gains = (correct - gold.by_sentence(reference.right(metric))[:, None])[sizes > 0]
-    low, high = bootstrap_interval(gains, sizes[sizes > 0], resamples, seed).tolist()
+    gains = correct - gold.by_sentence(reference.right(metric))[:, None]
+    return differences_of_counts(gains, gold.by_sentence(), resamples, seed)
+
+
+def differences_of_counts(
+    gains: Integers, sizes: Integers, resamples: int = RESAMPLES, seed: int = 1
+) -> list[Difference]:
+    """The same from `[sentences, systems]` words gained, out of `[sentences]` words scored.
+
+    Where several seeds parsed one sentence, its counts are summed, since they are not independent.
+    """
+    gains, sizes = gains[sizes > 0], sizes[sizes > 0]
+    low, high = bootstrap_interval(gains, sizes, resamples, seed).tolist()
     p = permutation_p(gains, resamples, seed).tolist()
-    delta = (100 * gains.sum(axis=0) / len(gold)).tolist()
+    delta = (100 * gains.sum(axis=0) / sizes.sum()).tolist()
     return [Difference(*row) for row in zip(delta, low, high, p, holm(p), strict=True)]
 
 
