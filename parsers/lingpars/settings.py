@@ -5,11 +5,24 @@ from dataclasses import dataclass
 from treebank import UsageError
 
 MOST_RERUNS = 19
+AFTER_TRAINING = (
+    "projective",
+    "exemptions",
+    "uniqueness",
+    "full_heads",
+    "reruns",
+    "root_ban",
+    "coarse_fallback",
+    "raising",
+    "sequences",
+)
 
 
 @dataclass(frozen=True)
 class Settings:
     """docs/lingpars.md says what each stage does."""
+
+    after_training = AFTER_TRAINING
 
     enriched_tags: bool = True
     structure_words: bool = True
@@ -39,16 +52,3 @@ class Settings:
     def __post_init__(self) -> None:
         if self.reruns > MOST_RERUNS:
             raise UsageError(f"'reruns' is {MOST_RERUNS} at most, not {self.reruns}")
-
-
-AFTER_TRAINING = (
-    "projective",
-    "exemptions",
-    "uniqueness",
-    "full_heads",
-    "reruns",
-    "root_ban",
-    "coarse_fallback",
-    "raising",
-    "sequences",
-)

@@ -21,6 +21,8 @@ SWITCHES = ("variant", "search", "beam", "labeller")
 class TransitionSettings(NetworkSettings):
     """`reach` is the highest N of LEFT-ARC(N) and RIGHT-ARC(N); 0 is what the treebank needs."""
 
+    after_training = SWITCHES
+
     encoder: bool = True
     reach: int = 0
     queue_items: int = 4
