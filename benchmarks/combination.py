@@ -5,8 +5,7 @@ Weights are fitted on one half of dev and scored on the other, both ways.
 
 import argparse
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from typing import get_args
 
 import numpy as np
@@ -15,11 +14,16 @@ from benchmarks.corpora import DATA, FIVE, NINE, examples, parsed, path_of, prin
 from combiners.combination import Combination, Decision
 from combiners.constraints.definitions import HARD
 from combiners.pool import Proposals, pool_arcs
-from combiners.settings import CombinerSettings, Weighing
+from combiners.settings import CombinerSettings, Repair, Weighing
 from eval import Scores, score
+from eval.comparison import Gold
 from eval.violations import violations
 from toolkit.ensemble.backends import BUILT_IN, backend_class
-from toolkit.ensemble.fitting import cross_fitted, outside_arcs
+from toolkit.ensemble.fitting import outside_arcs
+from toolkit.studies.ablation import ablation_rows
+from toolkit.studies.correlation import own_trees
+from toolkit.studies.proposals import Decoded, ProposalCache, Setup
+from toolkit.studies.variants import Variant
 from treebank import Tree
 from treebank.reading import read_treebank
 from treebank.record import Record
@@ -28,74 +32,44 @@ PEERS = ("biaffine", "udpipe", "malt-stacklazy", "malt-nivrestandard")
 FREE = CombinerSettings("mst", constraints=())
 
 
-@dataclass
-class ProposalCache:
-    """Some members' arcs for a treebank's dev set."""
-
-    gold: list[Record]
-    proposals: Proposals
-    learned: Combination
-
-    @cached_property
-    def halves(self) -> list[tuple[slice, Combination]]:
-        return list(cross_fitted(self.learned, self.gold, self.proposals, [list(self.proposals)]))
-
-    def decisions(self, combiner_settings: CombinerSettings) -> list[Decision]:
-        sentences = [record.sentence for record in self.gold]
-        return [
-            decision
-            for half, combination in self.halves
-            for decision in combination.decode(
-                sentences[half],
-                {name: arcs[half] for name, arcs in self.proposals.items()},
-                combiner_settings,
-            )
-        ]
-
-    def trees(self, combiner_settings: CombinerSettings) -> list[Tree]:
-        return [decision.tree for decision in self.decisions(combiner_settings)]
-
-    def score(self, trees: Sequence[Tree]) -> Scores:
-        return score([record.tree for record in self.gold], trees)
-
-    def alone(self, name: str) -> float:
-        return self.score([arcs.tree() for arcs in self.proposals[name]]).las
-
-    def only(self, *names: str) -> "ProposalCache":
-        return ProposalCache(
-            self.gold, {name: self.proposals[name] for name in names}, self.learned
-        )
-
-    def hard_breaches(self, trees: Sequence[Tree]) -> int:
-        return sum(
-            breach.penalty == HARD
-            for record, tree in zip(self.gold, trees, strict=True)
-            for breach in self.learned.constraints.violations(record.sentence, tree)
-        )
+def cross_fitted(treebank: str, dev: Sequence[Record], arcs: Proposals) -> ProposalCache:
+    learned = Combination.learn_constraints(examples(treebank, "train"))
+    whole = ProposalCache(dev, arcs, dict.fromkeys(arcs, 0.0), [(slice(None), learned)])
+    return whole.cross_fitted([whole.members])
 
 
 @cache
 def backends(treebank: str) -> ProposalCache:
     dev = examples(treebank, "dev")
     arcs = {name: parsed(trained(backend_class(name), treebank, name), dev) for name in BUILT_IN}
-    learned = Combination.learn_constraints(examples(treebank, "train"))
-    return ProposalCache(read_treebank(path_of(treebank, "dev")), arcs, learned)
+    return cross_fitted(treebank, read_treebank(path_of(treebank, "dev")), arcs)
 
 
 def peers(treebank: str) -> ProposalCache:
-    gold = read_treebank(path_of(treebank, "dev"))
+    dev = read_treebank(path_of(treebank, "dev"))
     files = {name: DATA / "peers" / treebank / f"dev.{name}.conllu" for name in PEERS}
-    learned = Combination.learn_constraints(examples(treebank, "train"))
-    return ProposalCache(gold, outside_arcs(gold, files), learned)
+    return cross_fitted(treebank, dev, outside_arcs(dev, files))
 
 
-def calibration_error(bench: ProposalCache, decisions: Sequence[Decision]) -> float:
+def combined(proposals: ProposalCache, settings: CombinerSettings) -> Decoded:
+    return proposals.decode(Setup(proposals.members, settings))
+
+
+def scored(proposals: ProposalCache, trees: Sequence[Tree]) -> Scores:
+    return score([record.tree for record in proposals.records], trees)
+
+
+def alone(proposals: ProposalCache) -> list[float]:
+    return [scored(proposals, trees).las for trees in own_trees(proposals.arcs).values()]
+
+
+def calibration_error(gold: Sequence[Record], decisions: Sequence[Decision]) -> float:
     """Expected calibration error of the arcs' confidences, in ten bins of equal width."""
     confidence = np.concatenate([decision.confidence for decision in decisions])
     right = np.concatenate(
         [
             np.equal(d.tree.heads, r.tree.heads) & np.equal(d.tree.deprels, r.tree.deprels)
-            for d, r in zip(decisions, bench.gold, strict=True)
+            for d, r in zip(decisions, gold, strict=True)
         ]
     )
     bins = np.minimum(confidence * 10, 9).astype(int)
@@ -103,55 +77,54 @@ def calibration_error(bench: ProposalCache, decisions: Sequence[Decision]) -> fl
 
 
 def accuracy(treebank: str) -> list[object]:
-    bench = backends(treebank)
-    alone = [bench.alone(name) for name in BUILT_IN]
-    decisions = bench.decisions(CombinerSettings())
-    scores = bench.score([decision.tree for decision in decisions])
-    pool = pool_arcs([record.sentence for record in bench.gold], bench.proposals)
-    in_pool = 100 * float(pool.matches([r.tree for r in bench.gold])[0].sum() / len(pool.words))
-    error = f"{calibration_error(bench, decisions):.3f}"
-    return [*alone, scores.las, scores.las - max(alone), scores.uas, in_pool, error]
+    proposals = backends(treebank)
+    gold, decoded = proposals.records, combined(proposals, CombinerSettings())
+    own, scores = alone(proposals), scored(proposals, decoded.trees)
+    pool = pool_arcs([record.sentence for record in gold], proposals.arcs)
+    in_pool = 100 * float(pool.matches([r.tree for r in gold])[0].sum() / len(pool.words))
+    error = f"{calibration_error(gold, decoded.decisions):.3f}"
+    return [*own, scores.las, scores.las - max(own), scores.uas, in_pool, error]
+
+
+def weighed(proposals: ProposalCache, name: Weighing) -> float:
+    return scored(proposals, combined(proposals, CombinerSettings(weighing=name)).trees).las
 
 
 def weighing(treebank: str) -> list[object]:
-    bench = backends(treebank)
-    return [
-        bench.score(bench.trees(CombinerSettings(weighing=name))).las for name in get_args(Weighing)
-    ]
+    return [weighed(backends(treebank), name) for name in get_args(Weighing)]
 
 
 def merging(treebank: str) -> list[object]:
-    bench = peers(treebank)
-    best = max(map(bench.alone, PEERS))
-    equal, fitted = (
-        bench.score(bench.trees(CombinerSettings(weighing=w))).las for w in ("equal", "fitted")
-    )
-    return [best, equal, fitted, fitted - best]
+    proposals = peers(treebank)
+    best, fitted = max(alone(proposals)), weighed(proposals, "fitted")
+    return [best, weighed(proposals, "equal"), fitted, fitted - best]
 
 
 def constraints(treebank: str) -> list[object]:
-    bench = backends(treebank)
-    alternatives = (
-        FREE,
-        CombinerSettings("mst"),
-        CombinerSettings(constraints=("unique",)),
-        CombinerSettings(),
-    )
-    runs = [bench.trees(combiner_settings) for combiner_settings in alternatives]
-    barriers = bench.learned.constraints.only(["barrier"])
+    proposals = backends(treebank)
+    gold = proposals.records
+    alternatives = {
+        "ILP": CombinerSettings(),
+        "free MST": FREE,
+        "MST": CombinerSettings("mst"),
+        "unique": CombinerSettings(constraints=("unique",)),
+    }
+    variants = [
+        Variant("combiner", name, "", Setup(proposals.members, settings))
+        for name, settings in alternatives.items()
+    ]
+    key = Gold.of([record.tree for record in gold])
+    ilp, free, mst, unique = ablation_rows(proposals, variants, key, "las")
+    barriers = proposals.combination.constraints.only(["barrier"])
     barred = sum(
-        len(
-            {
-                breach.words[0]
-                for breach in barriers.violations(*r.example)
-                if breach.penalty == HARD
-            }
-        )
-        for r in bench.gold
+        len({v.words[0] for v in barriers.violations(*record.example) if v.penalty == HARD})
+        for record in gold
     )
-    breaches = [bench.hard_breaches(runs[at]) for at in (0, 1, 3)]
-    share = f"{100 * barred / sum(map(len, bench.gold)):.3f}"
-    return [*(bench.score(trees).las for trees in runs), *breaches, share]
+    return [
+        *(row["las"] for row in (free, mst, unique, ilp)),
+        *(row["violations"] for row in (free, mst, ilp)),
+        f"{100 * barred / sum(map(len, gold)):.3f}",
+    ]
 
 
 def repairs(treebank: str) -> list[list[object]]:
@@ -159,15 +132,13 @@ def repairs(treebank: str) -> list[list[object]]:
     unique = {"weighing": "equal", "constraints": ("unique",)}
     alternatives = {
         "baseline": CombinerSettings("mst", "equal", ()),
-        "naive": CombinerSettings("mst", repair="naive", **unique),
-        "probabilistic": CombinerSettings("mst", **unique),
+        **{name: CombinerSettings("mst", repair=name, **unique) for name in get_args(Repair)},
         "ILP": CombinerSettings(**unique),
     }
-    rows = []
+    proposals, rows = backends(treebank), []
     for name in ("graph", "transition"):
-        bench = backends(treebank).only(name)
-        for method, combiner_settings in alternatives.items():
-            scores = bench.score(trees := bench.trees(combiner_settings))
+        for method, settings in alternatives.items():
+            scores = scored(proposals, trees := proposals.decode(Setup((name,), settings)).trees)
             doubled = sum(violations(trees).unique.values())
             rows.append([treebank, name, method, scores.uas, scores.las, scores.la, doubled])
     return rows
@@ -187,8 +158,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("treebanks", nargs="*", default=NINE)
     treebanks = parser.parse_args().treebanks
-    combined = ["combined", "gain", "combined UAS", "gold arc in pool", "calibration error"]
-    by_treebank([*BUILT_IN, *combined], accuracy, treebanks)
+    together = ["combined", "gain", "combined UAS", "gold arc in pool", "calibration error"]
+    by_treebank([*BUILT_IN, *together], accuracy, treebanks)
     by_treebank(get_args(Weighing), weighing, treebanks)
     with_peers = [treebank for treebank in treebanks if treebank in FIVE]
     by_treebank(["best file", "equal votes", "fitted", "gain"], merging, with_peers)

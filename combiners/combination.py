@@ -89,7 +89,7 @@ class Combination:
         """The constraints that hold when that many members are combined by `settings`."""
         if settings.constraints is not None:
             return self.constraints.only(settings.constraints)
-        return self.constraints if members > 1 else self.constraints.only(())
+        return self.constraints.only(()) if settings.leaves_alone(members) else self.constraints
 
     def decode(
         self,
@@ -116,7 +116,7 @@ class Combination:
         """
         if not sentences:
             return []
-        own_tree = len(proposals) == wanted == 1 and settings.constraints is None and fixed is None
+        own_tree = settings.leaves_alone(len(proposals)) and wanted == 1 and fixed is None
         if own_tree and not calibrate and (finished := self._finished(*proposals.values())):
             return finished
         pool = pool_arcs(sentences, proposals, self.labelling)

@@ -3,8 +3,8 @@
 import argparse
 
 from toolkit.cli.command import log, main
-from toolkit.cli.study_flags import add_ablation, add_study
-from toolkit.rendering.output import add_output, write_results
+from toolkit.cli.output import add_output, write_results
+from toolkit.cli.study_flags import add_ablation, add_study, study_of
 
 __all__: list[str] = []
 
@@ -18,9 +18,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from toolkit.studies.ablation import ablate
-    from toolkit.studies.study import Study
 
-    study = Study.open(args, needs_gold=True)
+    study = study_of(args, needs_gold=True)
     for warning in study.warnings:
         log.warning("warning: %s", warning)
     if not study.cache.combination.weights.accuracies:

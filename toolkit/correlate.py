@@ -3,8 +3,8 @@
 import argparse
 
 from toolkit.cli.command import main
-from toolkit.cli.study_flags import add_correlation, add_study
-from toolkit.rendering.output import add_output, write_results
+from toolkit.cli.output import add_output, write_results
+from toolkit.cli.study_flags import add_correlation, add_study, study_of
 
 __all__: list[str] = []
 
@@ -17,9 +17,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from toolkit.studies.correlation import correlate
-    from toolkit.studies.study import Study
 
-    write_results(correlate(Study.open(args)), args)
+    write_results(correlate(study_of(args)), args)
 
 
 if __name__ == "__main__":

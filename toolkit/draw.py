@@ -23,10 +23,10 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from toolkit.drawing.choosing import chosen
     from toolkit.drawing.diagram import stacked_svg
     from toolkit.drawing.outline import terminal
     from toolkit.drawing.words import visible
+    from toolkit.inputs.selection import select_records
     from treebank import UsageError
     from treebank.atomic import text_output
     from treebank.reading import read_records
@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> None:
     if args.input is None and sys.stdin is not None and sys.stdin.isatty():
         raise UsageError("name an INPUT file, or - for standard input")
     every = read_records(args.input or "-", args.encoding)
-    records = chosen(every, args.sentence) if args.sentence else every
+    records = select_records(every, args.sentence) if args.sentence else every
     with text_output(args.output) as output:
         if args.svg or (args.output or "").lower().endswith(".svg"):
             output.write(stacked_svg((record, record.tree) for record in records))

@@ -3,8 +3,8 @@
 import argparse
 
 from toolkit.cli.command import main
+from toolkit.cli.output import add_output, write_results
 from toolkit.cli.study_flags import add_conventions
-from toolkit.rendering.output import add_output, write_results
 
 __all__: list[str] = []
 

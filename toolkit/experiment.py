@@ -4,8 +4,9 @@ import argparse
 
 from toolkit.cli import options
 from toolkit.cli.command import log, main
+from toolkit.cli.output import add_figure_format, add_format
 from toolkit.rendering.formats import FORMATS
-from toolkit.rendering.output import add_figure_format, add_format, export
+from toolkit.rendering.output import export
 
 __all__: list[str] = []
 

@@ -4,7 +4,7 @@ import argparse
 
 from toolkit.cli import options
 from toolkit.cli.command import main
-from toolkit.rendering.output import add_output, write_results
+from toolkit.cli.output import add_output, write_results
 
 __all__: list[str] = []
 
@@ -21,7 +21,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from toolkit.studies.explanation import explain, find_sentence
+    from toolkit.inputs.selection import find_sentence
+    from toolkit.studies.explanation import explain
 
     source = options.input_of(args, args.input)
     combiner_settings, ensemble = options.combiner_settings_of(args), options.ensemble_of(args)

@@ -61,18 +61,14 @@ def _trace(args: argparse.Namespace) -> Iterator[str]:
     from parsers.compression.engine import Engine
     from parsers.compression.reading import read_grammar
     from parsers.compression.reports import trace_lines
-    from treebank import UsageError
+    from toolkit.inputs.selection import select_records
     from treebank.reading import read_records
 
-    engine, found = Engine(read_grammar(args.grammar)), False
-    for number, record in enumerate(read_records(args.input, args.encoding), 1):
-        if args.sentence in (None, record.name, str(number)):
-            found = True
-            yield f"# {record.name}"
-            yield from trace_lines(engine, record.sentence)
-            yield ""
-    if args.sentence is not None and not found:
-        raise UsageError(f"{args.input} has no sentence '{args.sentence}'")
+    engine, every = Engine(read_grammar(args.grammar)), read_records(args.input, args.encoding)
+    for record in every if args.sentence is None else select_records(every, [args.sentence]):
+        yield f"# {record.name}"
+        yield from trace_lines(engine, record.sentence)
+        yield ""
 
 
 def _score(args: argparse.Namespace) -> Iterator[str]:

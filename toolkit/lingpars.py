@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from toolkit.cli import options
 from toolkit.cli.command import main
-from toolkit.rendering.output import add_output, write_results
+from toolkit.cli.output import add_output, write_results
 from toolkit.rendering.tables import Column, Results, Style, Table
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> None:
     from parsers.lingpars.inspection.tables import Listing, listings
     from toolkit.ensemble.ensemble import Ensemble
     from toolkit.inputs.reader import WarningLog
-    from toolkit.studies.explanation import find_sentence
+    from toolkit.inputs.selection import find_sentence
     from treebank import UsageError
 
     if (args.input is None) != (args.word is None):

@@ -3,8 +3,9 @@
 import argparse
 
 from toolkit.cli.command import log, main
-from toolkit.cli.study_flags import add_ablation, add_correlation, add_study
-from toolkit.rendering.output import add_figure_format, export
+from toolkit.cli.output import add_figure_format, with_flags
+from toolkit.cli.study_flags import add_ablation, add_correlation, add_study, study_of
+from toolkit.rendering.output import export
 
 __all__: list[str] = []
 
@@ -21,17 +22,18 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     import sys
+    from dataclasses import replace
     from pathlib import Path
 
     from toolkit.studies.reporting import report_of
-    from toolkit.studies.study import Study
     from treebank import UsageError
     from treebank.atomic import text_output
 
     if args.output is None and sys.stdout.isatty():
         raise UsageError("name a file for the page, as in -o report.html")
     with text_output(args.output) as stream:
-        report = report_of(Study.open(args), args.shapley)
+        report = report_of(study_of(args), args.shapley)
+        report = replace(report, results=with_flags(report.results))
         stream.write(report.page())
     for warning in report.warnings:
         log.warning("warning: %s", warning)

@@ -4,7 +4,7 @@ import argparse
 
 from toolkit.cli import options
 from toolkit.cli.command import main
-from toolkit.rendering.output import add_output, write_results
+from toolkit.cli.output import add_output, write_results
 
 __all__: list[str] = []
 

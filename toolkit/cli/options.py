@@ -3,6 +3,8 @@
 import argparse
 from typing import TYPE_CHECKING, Any
 
+from toolkit.cli.command import log
+
 if TYPE_CHECKING:
     from combiners.settings import CombinerSettings
     from toolkit.ensemble.ensemble import Ensemble
@@ -102,10 +104,14 @@ def tagging_of(args: argparse.Namespace) -> dict[str, Any]:
 def add_combiner(parser: argparse.ArgumentParser) -> None:
     """Add the flags that `combiner_settings_of` reads."""
     add = parser.add_argument_group("combining").add_argument
-    add("--combiner", choices=["ilp", "mst"], default="ilp", help="(default: ilp)")
+    add(
+        "--combiner",
+        choices=["ilp", "mst"],
+        help="naming one constrains even a single member (default: ilp)",
+    )
     add(
         "--weighing",
-        choices=["fitted", "equal", "accuracy", "tag", "label"],
+        choices=["fitted", "equal", "accuracy", "tag", "label", "dawid-skene"],
         default="fitted",
         help="how much each member's vote counts (default: fitted)",
     )
@@ -118,7 +124,6 @@ def add_combiner(parser: argparse.ArgumentParser) -> None:
     add(
         "--repair",
         choices=["probabilistic", "label-probability", "naive"],
-        default="probabilistic",
         help="how the MST combiner reaches uniqueness (default: probabilistic)",
     )
     add(
@@ -134,7 +139,11 @@ def combiner_settings_of(args: argparse.Namespace) -> "CombinerSettings":
     from combiners.settings import CombinerSettings
 
     kinds = () if args.constraints == ["none"] else args.constraints and tuple(args.constraints)
-    return CombinerSettings(args.combiner, args.weighing, kinds, args.repair, args.time_limit)
+    if args.repair and args.combiner != "mst":
+        log.warning("warning: the ILP needs no repair; add --combiner mst to use this one")
+    return CombinerSettings.requested(
+        args.combiner, args.weighing, kinds, args.repair, args.time_limit
+    )
 
 
 def add_limits(group: "argparse._ActionsContainer") -> None:

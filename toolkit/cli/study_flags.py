@@ -1,8 +1,12 @@
 """The flags that the studies share, kept free of heavy imports."""
 
 import argparse
+from typing import TYPE_CHECKING
 
 from toolkit.cli import options
+
+if TYPE_CHECKING:
+    from toolkit.studies.study import Study
 
 
 def add_conventions(parser: argparse.ArgumentParser) -> "argparse._ActionsContainer":
@@ -15,8 +19,8 @@ def add_conventions(parser: argparse.ArgumentParser) -> "argparse._ActionsContai
 
 
 def add_study(parser: argparse.ArgumentParser) -> None:
-    """Add the flags that `Study.open` reads: the members, and how they are scored."""
-    parser.set_defaults(rule_based=None, shapley=False, cross_fit=False)
+    """Add the flags that `study_of` reads: the members, and how they are scored."""
+    parser.set_defaults(rule_based=None, shapley=False, cross_fit=False, input_format="conllu")
     options.add_members(parser)
     group = parser.add_argument_group("input")
     options.add_tagging(group)
@@ -56,3 +60,24 @@ def add_correlation(parser: argparse.ArgumentParser) -> None:
         metavar="A,B",
         help="the members to set against the data-driven rest (default: compression)",
     )
+
+
+def study_of(args: argparse.Namespace, needs_gold: bool = False) -> "Study":
+    """Read GOLD, and parse it with every member."""
+    from combiners.settings import CombinerSettings
+    from toolkit.studies.study import Study, StudySettings
+    from treebank.textfiles import source_name
+
+    path, ensemble = options.input_of(args, args.gold), options.ensemble_of(args)
+    settings = StudySettings(
+        options.combiner_settings_of(args) if "combiner" in args else CombinerSettings(),
+        metric=args.metric,
+        punctuation=args.punctuation,
+        subtypes=args.subtypes,
+        rule_based=args.rule_based,
+        shapley=args.shapley,
+        cross_fit=args.cross_fit,
+        constraint_file=args.constraint_file,
+    )
+    text = options.reader_of(args, ensemble).read(path)
+    return Study.open(ensemble, text, path and source_name(path), settings, needs_gold)

@@ -142,24 +142,6 @@ def train_model(
     return Model.load(folder)
 
 
-def cross_fitted(
-    combination: Combination,
-    gold: Sequence[Record],
-    proposals: Proposals,
-    subsets: Sequence[Sequence[str]] | None = None,
-) -> Iterator[tuple[slice, Combination]]:
-    """Each half of `gold`, with the combination refitted on the other half."""
-    if len(gold) < 2:
-        raise ArcweaveError("cross-fitting needs at least two sentences")
-    halves = slice(0, len(gold) // 2), slice(len(gold) // 2, len(gold))
-    for scored, fitted in (halves, halves[::-1]):
-        arcs = {name: own[fitted] for name, own in proposals.items()}
-        yield (
-            scored,
-            combination.fit_weights([record.example for record in gold[fitted]], arcs, subsets),
-        )
-
-
 def _members(settings: TrainingSettings) -> dict[str, Member]:
     """The members to fit, with the grammar handed to those that take one."""
     members = settings.members

@@ -20,7 +20,7 @@ from toolkit.studies.ablation import ablation_rows
 from toolkit.studies.gold import gold_of
 from toolkit.studies.proposals import ProposalCache
 from toolkit.studies.reporting import report_of
-from toolkit.studies.study import Study, rule_based_among
+from toolkit.studies.study import Study
 from toolkit.studies.variants import member_variants
 from treebank.record import Record
 
@@ -73,7 +73,7 @@ def perform(run: Run) -> Outcome:
                 gold,
                 metric,
                 subtypes,
-                rule_based=rule_based_among(cache.members),
+                rule_based=ensemble.rule_based,
                 seen=model.fitted_share([record.sentence for record in cache.records]),
             )
             rows[test] = ablation_rows(cache, list(member_variants(study.full)), gold, metric)

@@ -6,11 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from importlib.resources import files
+from pathlib import Path
 from string import Template
 from typing import Any
 
 from toolkit import __version__
 from toolkit.rendering.tables import Results, Table
+from treebank.atomic import text_output
 
 # Each section's figures, then its tables. What a run lacks is left out.
 _SECTIONS = {
@@ -33,9 +35,18 @@ class Report:
     title: str
     subtitle: str
     headlines: Mapping[str, str]
-    warnings: Sequence[str]
     results: Results
     browser: Mapping[str, Any]
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        """What a reader of the scores must know."""
+        return list(self.results.facts.get("warnings", ()))
+
+    def save(self, path: str | Path) -> None:
+        """Write the page to a file."""
+        with text_output(path) as stream:
+            stream.write(self.page())
 
     def page(self) -> str:
         """The HTML."""

@@ -1,7 +1,8 @@
 """A table of results, apart from any format."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, Literal, NamedTuple
 
 Style = Literal["text", "count", "score", "signed", "coefficient", "p"]
@@ -45,6 +46,15 @@ class Table:
     rows: Sequence[Row]
     note: str = ""
 
+    def records(self) -> list[dict[str, Any]]:
+        """The rows as plain dictionaries that all have the same keys, with None for a gap.
+
+        >>> Table("t", "T", [count_column("a")], [{"a": 1}, {"a": 2, "b": 0.5}]).records()
+        [{'a': 1, 'b': None}, {'a': 2, 'b': 0.5}]
+        """
+        keys = dict.fromkeys(chain((column.key for column in self.columns), *self.rows))
+        return [{key: _plain(row.get(key)) for key in keys} for row in self.rows]
+
     def cells(self) -> list[list[str]]:
         """The headings and then each row, as people read them."""
         body = [
@@ -61,11 +71,20 @@ class Results:
     facts: Mapping[str, Any]
     tables: Sequence[Table]
 
+    def __iter__(self) -> Iterator[str]:
+        """The tables' names."""
+        return (table.name for table in self.tables)
+
     def __contains__(self, name: str) -> bool:
         return any(table.name == name for table in self.tables)
 
     def __getitem__(self, name: str) -> Table:
         return {table.name: table for table in self.tables}[name]
+
+
+def _plain(value: Any) -> Any:
+    """Python's own number for one of NumPy's."""
+    return value.item() if hasattr(value, "item") else value
 
 
 def text_column(key: str, heading: str | None = None) -> Column:

@@ -30,9 +30,8 @@ def ablate(study: Study, shapley: bool = False) -> Results:
     """Score every variant of the full system against it."""
     cache, full, gold, metric = study.cache, study.full, study.gold, study.metric
     assert gold is not None
-    combination = cache.combination
-    enforced = combination.enforced(full.combiner_settings, len(full.members))
-    weighed = any(name in combination.weights.accuracies for name in full.members)
+    enforced = cache.enforced(full)
+    weighed = any(name in cache.combination.weights.accuracies for name in full.members)
     variants = [*member_variants(full, shapley), *combiner_variants(full, enforced, weighed)]
     rows = ablation_rows(cache, variants, gold, metric)
     columns = (
@@ -61,26 +60,24 @@ def ablation_rows(
     compared = {setup: gold.compare(decoded[setup].trees) for setup in setups}
     tests = differences([compared[setup] for setup in others], compared[full], metric)
     tested = dict(zip(others, map(asdict, tests), strict=True))
-    breaches = _Breaches(
-        cache, cache.combination.enforced(full.combiner_settings, len(full.members))
-    )
+    violations = _Violations(cache, cache.enforced(full))
     rows: list[Row] = []
     for kind, name, flags, setup in variants:
         scores = scores_of(compared[setup])
         rows.append(
             {"name": name, "kind": kind, "members": list(setup.members), "flags": flags}
             | {column.key: getattr(scores, column.key) for column in ACCURACIES}
-            | breaches.count(decoded[setup].trees)
+            | violations.count(decoded[setup].trees)
             | {"seconds": decoded[setup].seconds}
             | tested.get(setup, {})
         )
     return rows
 
 
-class _Breaches:
+class _Violations:
     """Counts violations, checking each tree once, since most variants share most trees."""
 
-    def __init__(self, cache: ProposalCache, constraints: Constraints) -> None:
+    def __init__(self, cache: ProposalCache, constraints: Sequence[Constraints]) -> None:
         self.records, self.constraints = cache.records, constraints
         self.penalties: dict[tuple[int, Tree], list[float]] = {}
 
@@ -88,7 +85,7 @@ class _Breaches:
         found = []
         for at, tree in enumerate(trees):
             if (at, tree) not in self.penalties:
-                breaches = self.constraints.violations(self.records[at].sentence, tree)
+                breaches = self.constraints[at].violations(self.records[at].sentence, tree)
                 self.penalties[at, tree] = [breach.penalty for breach in breaches]
             found += self.penalties[at, tree]
         hard = found.count(HARD)

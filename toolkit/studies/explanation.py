@@ -1,6 +1,6 @@
 """One sentence explained: who proposed what, and which constraint changed what."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from combiners.constraints.definitions import HARD, Violation
@@ -8,22 +8,7 @@ from combiners.settings import CombinerSettings
 from toolkit.ensemble.ensemble import Ensemble
 from toolkit.inputs.reader import Batch, WarningLog
 from toolkit.rendering.tables import Column, Results, Row, Table, count_column, text_column
-from treebank import Arc, Tree, UsageError
-
-
-def find_sentence(batches: Iterable[Batch], wanted: str) -> tuple[Batch, int]:
-    """The batch and place of the sentence with that `sent_id`, or else with that number."""
-    numbered, number = None, 0
-    for batch in batches:
-        for at, record in enumerate(batch.records):
-            number += 1
-            if record.comment("sent_id") == wanted:
-                return batch, at
-            if str(number) == wanted:
-                numbered = batch, at
-    if numbered is None:
-        raise UsageError(f"there is no sentence '{wanted}' among the input's {number}")
-    return numbered
+from treebank import Arc, Tree
 
 
 def explain(

@@ -1,16 +1,16 @@
 """A text parsed once by every member, from which any combination can be decoded."""
 
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
-from combiners.combination import Combination
+from combiners.combination import Combination, Decision
+from combiners.constraints.definitions import Constraints
 from combiners.settings import CombinerSettings
 from toolkit.ensemble.ensemble import Ensemble
-from toolkit.ensemble.fitting import cross_fitted
 from toolkit.inputs.reader import Batch, WarningLog
-from treebank import KBestArcs, Tree
+from treebank import ArcweaveError, Example, KBestArcs, Tree
 from treebank.batching import batches
 from treebank.progress import progress
 from treebank.record import Record
@@ -24,10 +24,14 @@ class Setup(NamedTuple):
 
 
 class Decoded(NamedTuple):
-    """A setup's trees, and the CPU seconds that its parsing and combining took."""
+    """A setup's decisions, and the CPU seconds that its parsing and combining took."""
 
-    trees: list[Tree]
+    decisions: list[Decision]
     seconds: float
+
+    @property
+    def trees(self) -> list[Tree]:
+        return [decision.tree for decision in self.decisions]
 
 
 @dataclass(frozen=True)
@@ -66,30 +70,50 @@ class ProposalCache:
         """One of the combinations, which differ in nothing but what was fitted."""
         return self.stretches[0][1]
 
-    def cross_fitted(self, subsets: Iterable[tuple[str, ...]]) -> Self:
-        """The same, with each half decoded by weights that were fitted on the other half."""
-        wanted = list(dict.fromkeys(subsets))
-        halves = cross_fitted(self.combination, self.records, self.arcs, wanted)
-        return replace(self, stretches=list(halves))
+    def enforced(self, setup: Setup) -> list[Constraints]:
+        """The constraints that a setup holds each sentence to."""
+        return [
+            constraints
+            for stretch, combination in self.stretches
+            for constraints in [combination.enforced(setup.combiner_settings, len(setup.members))]
+            * len(self.records[stretch])
+        ]
+
+    def cross_fitted(
+        self,
+        subsets: Iterable[tuple[str, ...]],
+        learn: Callable[[Sequence[Example]], Combination] | None = None,
+    ) -> Self:
+        """The same, with each half decoded by weights that were fitted on the other half.
+
+        With `learn`, the constraints and labels come from that other half too.
+        """
+        if (size := len(self.records)) < 2:
+            raise ArcweaveError("cross-fitting needs at least two sentences")
+        wanted, stretches = list(dict.fromkeys(subsets)), []
+        halves = slice(0, size // 2), slice(size // 2, size)
+        for scored, fitted in (halves, halves[::-1]):
+            gold = [record.example for record in self.records[fitted]]
+            arcs = {name: own[fitted] for name, own in self.arcs.items()}
+            combination = learn(gold) if learn else self.combination
+            stretches.append((scored, combination.fit_weights(gold, arcs, wanted)))
+        return replace(self, stretches=stretches)
 
     def decode(self, setup: Setup) -> Decoded:
         """The trees that `combine` gives for a setup."""
         if setup not in self._decoded:
             if not self._decoded:
-                self._trees(setup, slice(1), self.combination)
+                self._decide(setup, slice(1), self.combination)
             start = time.process_time()
-            trees = [tree for stretch in self.stretches for tree in self._trees(setup, *stretch)]
+            decisions = [d for stretch in self.stretches for d in self._decide(setup, *stretch)]
             parsing = sum(self.seconds[name] for name in setup.members)
-            self._decoded[setup] = Decoded(trees, parsing + time.process_time() - start)
+            self._decoded[setup] = Decoded(decisions, parsing + time.process_time() - start)
         return self._decoded[setup]
 
-    def _trees(self, setup: Setup, stretch: slice, combination: Combination) -> list[Tree]:
-        trees: list[Tree] = []
+    def _decide(self, setup: Setup, stretch: slice, combination: Combination) -> list[Decision]:
+        decisions: list[Decision] = []
         for sentences in batches(record.sentence for record in self.records[stretch]):
-            start = (stretch.start or 0) + len(trees)
+            start = (stretch.start or 0) + len(decisions)
             arcs = {name: self.arcs[name][start : start + len(sentences)] for name in setup.members}
-            trees += [
-                choice.tree
-                for choice in combination.decode(sentences, arcs, setup.combiner_settings)
-            ]
-        return trees
+            decisions += combination.decode(sentences, arcs, setup.combiner_settings)
+        return decisions

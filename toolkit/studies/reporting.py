@@ -19,7 +19,7 @@ def report_of(study: Study, shapley: bool = False) -> Report:
         reference = Gold.of(combined, subtypes=study.subtypes)
         browser = browser_data(records, reference, None, members, study.rule_based, study.metric)
         subtitle = f"{len(reference):,} words in {len(records):,} sentences, with no gold trees."
-        return Report(study.name, subtitle, {}, (), results, browser)
+        return Report(study.name, subtitle, {}, results, browser)
     ablation = ablate(study, shapley)
     results = Results({**results.facts, **ablation.facts}, [*ablation.tables, *results.tables])
     browser = browser_data(records, gold, combined, members, study.rule_based, study.metric)
@@ -27,7 +27,7 @@ def report_of(study: Study, shapley: bool = False) -> Report:
     if study.cross_fit:
         subtitle += " Each half is combined with weights fitted on the other."
     headlines = _headlines(results, study.metric)
-    return Report(study.name, subtitle, headlines, study.warnings, results, browser)
+    return Report(study.name, subtitle, headlines, results, browser)
 
 
 def _headlines(results: Results, metric: str) -> dict[str, str]:

@@ -1,28 +1,51 @@
-"""From the command line of `ablate`, `correlate` or `report` to a parsed text and its gold."""
+"""A text parsed once by every member, with its gold trees: what the studies start from."""
 
-import argparse
 import logging
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
-from typing import Self
+from typing import Self, get_args
 
+from combiners.combination import Combination
+from combiners.constraints.files import read_constraints
 from combiners.settings import CombinerSettings
 from eval.comparison import Gold, Metric
-from toolkit.cli import options
 from toolkit.ensemble.backends import unknown_backend
+from toolkit.ensemble.ensemble import Ensemble
+from toolkit.inputs.reader import Batch
 from toolkit.studies.gold import gold_of
 from toolkit.studies.proposals import ProposalCache, Setup
 from toolkit.studies.variants import member_variants
-from treebank import NO_HEAD, ArcweaveError, UsageError
+from treebank import NO_HEAD, ArcweaveError, Example, UsageError
 from treebank.reading import check_trees
-from treebank.textfiles import source_name
 
 log = logging.getLogger("arcweave")
 
 # Up to this share, sentences are common phrases that recur from one file to another.
 _CHANCE_OVERLAP = 0.02
-_RULE_BASED = ("compression",)
+
+
+@dataclass(frozen=True)
+class StudySettings:
+    """How members are combined and scored. `rule_based` overrules what the backends declare.
+
+    `constraint_file` is the ensemble's, which cross-fitting applies to any constraints it learns.
+    """
+
+    combiner_settings: CombinerSettings = field(default_factory=CombinerSettings)
+    metric: Metric = "las"
+    punctuation: bool = True
+    subtypes: bool = False
+    rule_based: Sequence[str] | None = None
+    shapley: bool = False
+    cross_fit: bool = False
+    constraint_file: str | Path | None = None
+
+    def __post_init__(self) -> None:
+        if self.metric not in get_args(Metric):
+            choices = ", ".join(get_args(Metric))
+            raise UsageError(f"unknown metric '{self.metric}'; choose from {choices}")
 
 
 @dataclass(frozen=True)
@@ -40,41 +63,63 @@ class Study:
     cross_fit: bool = False
 
     @classmethod
-    def open(cls, args: argparse.Namespace, needs_gold: bool = False) -> Self:
-        """Read and parse. All that can be refused is refused before the parsing."""
-        path, ensemble = options.input_of(args, args.gold), options.ensemble_of(args)
-        combiner_settings = (
-            options.combiner_settings_of(args) if "combiner" in args else CombinerSettings()
-        )
-        if len(ensemble.members) < 2:
-            raise UsageError(f"{ensemble.members[0]} is the only member; score it with evaluate")
-        if args.cross_fit and path is None:
-            raise UsageError("--cross-fit needs GOLD")
-        rule_based = rule_based_among(ensemble.members, args.rule_based or ensemble.rule_based)
-        variants = list(member_variants(Setup(ensemble.members, combiner_settings), args.shapley))
+    def open(
+        cls,
+        ensemble: Ensemble,
+        text: Iterable[Batch],
+        source: str | None,
+        settings: StudySettings,
+        needs_gold: bool = False,
+    ) -> Self:
+        """Read and parse. All that can be refused is refused before the parsing.
 
-        name = source_name(path) if path else ", ".join(ensemble.members)
-        text = list(ensemble.reader(encoding=args.encoding, max_words=args.max_words).read(path))
+        `source` names the text, and is None if that is taken from the outside parsers' files.
+        """
+        members = ensemble.members
+        if len(members) < 2:
+            raise UsageError(f"{members[0]} is the only member; score it with evaluate")
+        if source is None and (needs_gold or settings.cross_fit):
+            raise UsageError(f"{'ablation' if needs_gold else '`cross_fit=True`'} needs gold trees")
+        for member in settings.rule_based or ():
+            if member not in members:
+                raise unknown_backend(member, members)
+        full = Setup(members, settings.combiner_settings)
+        subsets = [variant.setup.members for variant in member_variants(full, settings.shapley)]
+
+        name, text = source or ", ".join(members), list(text)
         records = [record for batch in text for record in batch.records]
         if not records:
             raise ArcweaveError(f"{name}: there are no sentences")
         gold, annotated = None, any({*record.tree.heads} != {NO_HEAD} for record in records)
-        if path and (annotated or needs_gold or args.cross_fit):
+        if source and (annotated or needs_gold or settings.cross_fit):
             check_trees(records)
-            gold = gold_of(records, name, args.punctuation, args.subtypes)
+            gold = gold_of(records, name, settings.punctuation, settings.subtypes)
         else:
             log.info("there are no gold trees, so only agreement is reported")
 
-        cache, seen = ProposalCache.parse(ensemble, text), 0.0
-        if args.cross_fit:
-            cache = cache.cross_fitted(variant.setup.members for variant in variants)
-        elif ensemble.model and gold:
-            seen = ensemble.model.fitted_share([record.sentence for record in records])
-        # A report is passed around, and should not tell where its author keeps things.
-        title = "/".join(Path(name).parts[-2:])
-        scoring = args.metric, args.subtypes
+        cache, model = ProposalCache.parse(ensemble, text), ensemble.model
+        seen = model.fitted_share([r.sentence for r in records]) if model and gold else 0.0
+        if settings.cross_fit:
+            learn = None
+            # With no treebank, a model takes its constraints from where it fits its weights.
+            if model and not model.backends and seen > _CHANCE_OVERLAP:
+                learn = partial(_learn_constraints, overrides=settings.constraint_file)
+                log.info(
+                    "the model's constraints come from these sentences, so each half learns its "
+                    "own; only what `constraint_file` says now overrides them"
+                )
+            cache, seen = cache.cross_fitted(subsets, learn), 0.0
         return cls(
-            title, cache, gold, *scoring, combiner_settings, rule_based, seen, args.cross_fit
+            # A report is passed around, and should not tell where its author keeps things.
+            "/".join(Path(name).parts[-2:]),
+            cache,
+            gold,
+            settings.metric,
+            settings.subtypes,
+            settings.combiner_settings,
+            settings.rule_based or ensemble.rule_based,
+            seen,
+            settings.cross_fit,
         )
 
     @property
@@ -88,13 +133,12 @@ class Study:
             return []
         return [
             f"the model's weights were fitted on {self.seen:.0%} of these sentences, so the "
-            "combined scores are too high; use a test set, or pass --cross-fit"
+            "combined scores are too high; use a test set, or pass `cross_fit=True`"
         ]
 
 
-def rule_based_among(members: Sequence[str], named: Sequence[str] | None = None) -> list[str]:
-    """The members that were named, or else those whose knowledge is a grammar."""
-    for name in named or ():
-        if name not in members:
-            raise unknown_backend(name, members)
-    return list(named or (name for name in members if name.partition("@")[0] in _RULE_BASED))
+def _learn_constraints(gold: Sequence[Example], overrides: str | Path | None) -> Combination:
+    learned = Combination.learn_constraints(gold)
+    if overrides is None:
+        return learned
+    return replace(learned, constraints=read_constraints(overrides, learned.constraints))

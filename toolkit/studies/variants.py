@@ -1,7 +1,7 @@
 """The variants of a system that an ablation tries, each with the `combine` flags that give it."""
 
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple, get_args
@@ -37,7 +37,7 @@ def member_variants(full: Setup, subsets: bool = False) -> Iterator[Variant]:
     members, combiner_settings = full
     if subsets and len(members) > _MOST_FOR_SUBSETS:
         raise UsageError(
-            f"--shapley tries every subset, and takes {_MOST_FOR_SUBSETS} members at most"
+            f"`shapley=True` tries every subset, and takes {_MOST_FOR_SUBSETS} members at most"
         )
     yield Variant("full", "full system", "", full)
     for name in members:
@@ -52,7 +52,9 @@ def member_variants(full: Setup, subsets: bool = False) -> Iterator[Variant]:
             yield Variant("subset", " + ".join(subset), flags, Setup(subset, combiner_settings))
 
 
-def combiner_variants(full: Setup, enforced: Constraints, weighed: bool) -> Iterator[Variant]:
+def combiner_variants(
+    full: Setup, enforced: Sequence[Constraints], weighed: bool
+) -> Iterator[Variant]:
     """Each constraint in force switched off, the other combiners, and the other weighings.
 
     Unless the members are `weighed`, every weighing is equal votes, and none is tried.
@@ -62,8 +64,8 @@ def combiner_variants(full: Setup, enforced: Constraints, weighed: bool) -> Iter
     def variant(kind: str, name: str, flags: str, changed: CombinerSettings) -> Variant:
         return Variant(kind, name, flags, Setup(members, changed))
 
-    present = enforced.unique, enforced.barriers, enforced.projective
-    kinds = [kind for kind, there in zip(KINDS, present, strict=True) if there]
+    present = zip(*((c.unique, c.barriers, c.projective) for c in enforced), strict=True)
+    kinds = [kind for kind, there in zip(KINDS, present, strict=True) if any(there)]
     kept = {_KIND_NAMES[off]: tuple(kind for kind in kinds if kind != off) for off in kinds}
     for name, rest in (kept | {"constraints": ()} if len(kinds) > 1 else kept).items():
         flags = f"--constraints {','.join(rest) or 'none'}"

@@ -259,3 +259,18 @@ def test_merged_peers_are_valid_universal_dependencies(run, shared, tmp_path, tr
     assert subprocess.run([*validate, tmp_path / "out.conllu"], capture_output=True).returncode == 0
     trees = [record.tree for record in read_treebank(tmp_path / "out.conllu")]
     assert sum(group.surplus(tree) for group in UD_GROUPS for tree in trees) == 0
+
+
+@pytest.mark.parametrize(
+    ("flags", "subjects"),
+    [
+        ("", 2),
+        ("--combiner ilp", 1),
+        ("--combiner mst --repair naive", 1),
+        ("--repair naive", 1),
+        ("--combiner mst --constraints none", 2),
+    ],
+)
+def test_naming_a_combiner_constrains_a_lone_member(run, write, flags, subjects):
+    doubled = write("doubled", RIGHT.replace("obj", "nsubj"))
+    assert run("combine", "--system", doubled, *flags.split()).out.count("nsubj") == subjects

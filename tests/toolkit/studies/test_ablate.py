@@ -78,3 +78,25 @@ def test_bad_requests(run, demo, systems, spoil, tmp_path):
     assert "10 members at most" in run("ablate", gold, *systems * 4, "--shapley", status=2).err
     blank = spoil(gold, tmp_path / "blank.conllu", 0, gaps=1)
     assert "nothing to score" in run("ablate", blank, *systems, status=1).err
+
+
+def test_cross_fitting_keeps_no_constraint_that_the_scored_half_taught(
+    run, results, demo, tmp_path
+):
+    """Only the second half has double objects, so the first half's constraints forbid them."""
+    row = "{}\tw{}\t_\t{}\t_\t_\t{}\t{}\t_\t_\n".format
+
+    def sentence(number, last):
+        arcs = [("VERB", 0, "root"), ("NOUN", 1, "nsubj"), ("NOUN", 1, "obj"), ("NOUN", 1, last)]
+        arcs.append(("PUNCT", 1, "punct"))
+        return "".join(row(at, number, *arc) for at, arc in enumerate(arcs, 1)) + "\n"
+
+    gold = tmp_path / "gold"
+    gold.write_text("".join(sentence(n, "obl" if n < 200 else "obj") for n in range(400)))
+    members = "--system", gold, "--system", gold
+    run("train", "--dev", gold, *members, "--model", tmp_path / "m")
+    argv = "ablate", gold, *members, "--model", tmp_path / "m"
+    assert results(*argv)["ablation"][0]["las"] == 100
+    rows = {row["name"]: row for row in results(*argv, "--cross-fit")["ablation"]}
+    assert (rows["full system"]["las"], rows["full system"]["violations"]) == (90, 0)
+    assert rows["no uniqueness"]["violations"] == 200
