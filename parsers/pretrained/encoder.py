@@ -23,8 +23,15 @@ from parsers.pretrained.transformer import load_transformer
 from parsers.pretrained.windows import Window, by_length, windows
 from treebank.errors import ArcweaveError, UsageError
 
-# Small batches stay in the processor's cache and need little padding.
+# Small batches stay in the processor's cache.
 _CPU_TOKENS, _GPU_TOKENS = 384, 8192
+
+# Settings that change the states but not the weights. Stored checksums depend on them.
+_TELLING_SETTINGS = (
+    *("model_type", "num_hidden_layers", "num_attention_heads"),
+    *("hidden_act", "hidden_activation", "activation", "activation_function"),
+    *("layer_norm_eps", "layer_norm_epsilon", "norm_eps"),
+)
 
 # Text on which int8 is calibrated. The large features are the same in every language.
 _SAMPLE = (
@@ -50,6 +57,7 @@ class PretrainedEncoder:
         expected: EncoderReference | None = None,
     ) -> None:
         self._folder, self._device = folder, _usable(device, precision)
+        self._wanted_precision = precision
         model_class, config = read_architecture(name, folder)
         weights = read_checkpoint(name, folder, model_class.base_model_prefix)
         self._tokeniser = Tokeniser(name, folder)
@@ -61,6 +69,11 @@ class PretrainedEncoder:
             name, revision, checksum, config.hidden_size, bands
         )
         self._network = load_transformer(name, model_class, config, weights, bands)
+        if self._tokeniser.size > config.vocab_size:
+            raise ArcweaveError(
+                f"{name}: its tokeniser has {self._tokeniser.size} sub-words and its weights "
+                f"{config.vocab_size}, so it belongs to another encoder; copy the encoder again"
+            )
         self._width = self._network.width - len(self._framed([]))
         try:
             with torch.no_grad():
@@ -115,15 +128,16 @@ class PretrainedEncoder:
             return cls(name, revision, place, reference.bands, device, precision, reference)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # Another machine has a cache of its own.
+        # Another machine has a cache and a processor of its own.
         cached = self._folder.name == self.reference.revision
         folder = None if cached else self._folder
-        return self.reopen, (self.reference, folder, str(self._device), self.precision)
+        return self.reopen, (self.reference, folder, str(self._device), self._wanted_precision)
 
     def encode(self, sentences: Sequence[Sequence[str]], threads: int = 1) -> NDArray[np.float16]:
         """The states of all the sentences' words, in order: [words, bands, size].
 
-        `threads` batches run at a time, which does not change the result.
+        `threads` batches run at a time, which does not change the result. A sentence's companions
+        can change its rounding at most, and in int8 with PyTorch's fused attention not even that.
         """
         split = cache(self._tokeniser.split)
         all_windows: list[Window] = []
@@ -145,10 +159,8 @@ class PretrainedEncoder:
     @torch.inference_mode()
     def _encode_batch(self, batch: Sequence[Window], states: NDArray[np.float16]) -> None:
         """Fill in the rows of the batch's words, each with the mean of its sub-words."""
-        rows = [torch.tensor(self._framed(window.ids)) for window in batch]
-        ids = torch.nn.utils.rnn.pad_sequence(rows, True, -1).to(self._device)
-        real = ids >= 0
-        outputs = self._network(ids.where(real, self._network.padding), real).cpu()
+        ids = torch.tensor([self._framed(window.ids) for window in batch], device=self._device)
+        outputs = self._network(ids).cpu()
         for window, output in zip(batch, outputs, strict=True):
             lengths = torch.tensor(window.lengths)
             start = len(self._tokeniser.opening) + window.start
@@ -183,9 +195,8 @@ def _usable(device: str, precision: Precision) -> torch.device:
 
 def _checksum(config: Any, tokeniser: Tokeniser, weights: Mapping[str, StoredTensor]) -> str:
     """A digest of the content and not of the files, so that a copy saved anew has the same."""
-    settings = ("model_type", "num_hidden_layers", "num_attention_heads", "hidden_act")
     content = [
-        [getattr(config, setting, None) for setting in settings],
+        [getattr(config, setting, None) for setting in _TELLING_SETTINGS],
         tokeniser.description(),
         {key: entry.crc() for key, entry in weights.items()},
     ]

@@ -86,7 +86,7 @@ def _download(name: str, revision: str | None) -> Path:
     missing = [file for file in needed if not (folder / file).is_file()]
     addresses = (hub.hf_hub_url(name, file, revision=commit) for file in missing)
     size = sum(hub.get_hf_file_metadata(at, timeout=_TIMEOUT_SECONDS).size or 0 for at in addresses)
-    log.info("downloading the encoder %s, %.0f MB, into %s", name, size / 1e6, folder.parents[2])
+    log.info("downloading the encoder %s, %.1f MB, into %s", name, size / 1e6, folder.parents[2])
     for file in missing:
         hub.hf_hub_download(name, file, revision=commit)
     return folder

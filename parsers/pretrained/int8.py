@@ -24,11 +24,11 @@ class Int8Linear(nn.Module):
 
     def __init__(self, linear: nn.Linear, mean: Tensor, spread: Tensor) -> None:
         super().__init__()
-        smoothing = (spread / spread.median().clamp_min(1e-12)).clamp_min(1).sqrt()
+        smoothing = _smoothing(linear.weight, spread)
         weight = linear.weight * smoothing
         steps = _steps(weight)
         integers = weight.div_(steps[:, None]).round_()
-        bias = linear.weight @ mean
+        bias = (linear.weight * mean).sum(1)
         self._mean, self._shrink = mean.numpy(), (1 / smoothing).numpy()
         self._bias = (bias if linear.bias is None else bias + linear.bias).numpy()
         self._sums = (integers.sum(1) * steps).numpy()
@@ -45,6 +45,14 @@ class Int8Linear(nn.Module):
         )
         _restore(products.numpy(), lowest, step, self._sums, self._bias)
         return products.view(*inputs.shape[:-1], -1)
+
+
+def _smoothing(weight: Tensor, spread: Tensor) -> Tensor:
+    """For each feature, the factor that leaves it as large as its column of weights."""
+    # A short sample says little of the ordinary features, so only the large ones are told apart.
+    features = spread.clamp_min(2 * spread.median()).clamp_min(1e-6)
+    columns = weight.square().mean(0).sqrt().clamp_min(1e-6)
+    return (features / columns).sqrt()
 
 
 def _steps(weight: Tensor) -> Tensor:

@@ -21,20 +21,20 @@ def hugging_face() -> Iterator[None]:
     """A block in which the libraries load with no noise, no threads and no use of the seed."""
     with _LOADING, warnings.catch_warnings(action="ignore"), ExitStack() as undo:
         try:
-            reporting = import_module("transformers.utils.logging")
             import_module("transformers")
-        except ImportError as error:
+            set_tqdm_hook = import_module("transformers.utils.logging").set_tqdm_hook
+        except (ImportError, AttributeError) as error:
             raise UsageError(
-                f"a pretrained encoder needs transformers 5 or later ({error}); install arcweave "
+                f"a pretrained encoder needs a recent transformers ({error}); install arcweave "
                 "with its [encoder] extra: pip install '.[encoder]' in its folder"
             ) from error
         for logger in map(logging.getLogger, ("transformers", "huggingface_hub")):
             undo.callback(logger.setLevel, logger.level)
             logger.setLevel(logging.CRITICAL)
-        earlier = reporting.set_tqdm_hook(
+        earlier = set_tqdm_hook(
             lambda bar, arguments, options: bar(*arguments, **options | {"disable": True})
         )
-        undo.callback(reporting.set_tqdm_hook, earlier)
+        undo.callback(set_tqdm_hook, earlier)
         if "HF_DEACTIVATE_ASYNC_LOAD" not in os.environ:
             os.environ["HF_DEACTIVATE_ASYNC_LOAD"] = "1"
             undo.callback(os.environ.pop, "HF_DEACTIVATE_ASYNC_LOAD")

@@ -1,7 +1,7 @@
 """Choosing the arithmetic of an encoder's linear layers, which do nearly all of its work."""
 
-from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Literal
 
 import torch
@@ -11,7 +11,7 @@ from parsers.pretrained.int8 import Int8Linear
 
 Precision = Literal["auto", "float32", "bfloat16", "int8"]
 
-# The error of the states, as a share of their spread, above which "auto" gives up on int8.
+# The error of the states, as a share of their spread, above which "auto" gives up on a precision.
 _TOLERANCE = 0.1
 
 
@@ -44,17 +44,23 @@ def set_precision(
     network: nn.Module, precision: Precision, device: torch.device, sample: Tensor
 ) -> Precision:
     """Convert a float32 network, and say to what. `sample` holds sub-words to calibrate int8 on."""
+    quick: dict[Precision, bool] = {"int8": has_int8(), "bfloat16": has_bfloat16()}
+    if precision == "float32" or (precision == "auto" and device.type != "cpu"):
+        return "float32"
     linears = {name: part for name, part in network.named_modules() if type(part) is nn.Linear}
-    automatic = precision == "auto" and device.type == "cpu"
-    if precision == "int8" or (automatic and has_int8()):
-        exact, inputs = _observe(network, linears, sample)
-        _replace(network, {name: Int8Linear(linears[name], *inputs[name]) for name in inputs})
-        if not automatic or state_error(network(sample, sample >= 0), exact) <= _TOLERANCE:
-            return "int8"
-        _replace(network, linears)
-    if precision == "bfloat16" or (automatic and has_bfloat16()):
-        _replace(network, {name: Bfloat16Linear(linear) for name, linear in linears.items()})
-        return "bfloat16"
+    observed = {name: _ObservedLinear(linear) for name, linear in linears.items()}
+    _replace(network, observed)
+    exact = network(sample)
+    if precision != "auto":
+        _replace(network, _converted(observed, precision))
+        return precision
+    for candidate in filter(quick.get, quick):
+        _replace(network, _converted(observed, candidate))
+        # A few architectures compute with a layer's weights themselves, and need them as floats.
+        with suppress(AttributeError, TypeError, RuntimeError):
+            if state_error(network(sample), exact) <= _TOLERANCE:
+                return candidate
+    _replace(network, linears)
     return "float32"
 
 
@@ -64,21 +70,30 @@ def state_error(states: Tensor, exact: Tensor) -> float:
     return float(((states - exact) / exact.std(0).clamp_min(1e-6)).square().mean().sqrt())
 
 
-def _observe(
-    network: nn.Module, linears: Mapping[str, nn.Linear], sample: Tensor
-) -> tuple[Tensor, dict[str, tuple[Tensor, Tensor]]]:
-    """The states of `sample`, and the mean and the spread of each layer's input features."""
-    seen: dict[nn.Module, list[Tensor]] = defaultdict(list)
+class _ObservedLinear(nn.Module):
+    """`linear`, keeping the rows that it is given."""
 
-    def note(layer: nn.Module, arguments: tuple[Tensor, ...]) -> None:
-        seen[layer].append(arguments[0].flatten(0, -2))
+    def __init__(self, linear: nn.Linear) -> None:
+        super().__init__()
+        self.linear, self.weight, self.bias = linear, linear.weight, linear.bias
+        self.rows: list[Tensor] = []
 
-    hooks = [linear.register_forward_pre_hook(note) for linear in linears.values()]
-    states = network(sample, sample >= 0)
-    for hook in hooks:
-        hook.remove()
-    inputs = {name: torch.cat(seen[linear]) for name, linear in linears.items() if linear in seen}
-    return states, {name: (rows.mean(0), rows.std(0, False)) for name, rows in inputs.items()}
+    def forward(self, inputs: Tensor) -> Tensor:
+        self.rows.append(inputs.flatten(0, -2))
+        # Rounding depends on how the weights are aligned, which differs between copies of a file.
+        return nn.functional.linear(inputs, self.weight.clone(), self.bias)
+
+
+def _converted(layers: Mapping[str, _ObservedLinear], precision: Precision) -> dict[str, nn.Module]:
+    def convert(layer: _ObservedLinear) -> nn.Module:
+        if not layer.rows:
+            return layer.linear
+        if precision == "bfloat16":
+            return Bfloat16Linear(layer.linear)
+        rows = torch.cat(layer.rows)
+        return Int8Linear(layer.linear, rows.mean(0), rows.std(0, False))
+
+    return {name: convert(layer) for name, layer in layers.items()}
 
 
 def _replace(network: nn.Module, layers: Mapping[str, nn.Module]) -> None:

@@ -25,6 +25,7 @@ class Tokeniser:
                 f"{name}: cannot read the encoder's tokeniser ({cause_of(error)}); put a sound "
                 f"{TOKENISER} in its folder"
             ) from error
+        self.size: int = self._tokeniser.get_vocab_size(with_added_tokens=False)
         self._tokeniser.no_padding()
         self._tokeniser.no_truncation()
         # "[SEP]" in a user's text is text.

@@ -7,6 +7,7 @@ import torch
 from torch import Tensor, nn
 
 from parsers.pretrained.checkpoint import StoredEmbedding, StoredTensor
+from parsers.pretrained.files import CONFIG
 from parsers.pretrained.libraries import cause_of
 from parsers.pretrained.reference import Bands
 from treebank.errors import ArcweaveError
@@ -21,17 +22,16 @@ class Transformer(nn.Module):
     def __init__(self, model: Any, bands: Bands) -> None:
         super().__init__()
         self.model, self.bands = model, bands
-        self.padding: int = getattr(model.config, "pad_token_id", None) or 0
         # RoBERTa and its kin number their positions from after the padding's index.
         unused = getattr(getattr(model, "embeddings", None), "padding_idx", None)
         positions = getattr(model.config, "max_position_embeddings", 0)
         usable = positions if unused is None else positions - unused - 1
         self.width: int = min(usable, _WIDEST) if usable > 0 else _WIDEST
 
-    def forward(self, ids: Tensor, real: Tensor) -> Tensor:
-        """[sequences, length] sub-words and their mask -> [sequences, length, bands, size]."""
+    def forward(self, ids: Tensor) -> Tensor:
+        """[sequences, length] sub-words -> [sequences, length, bands, size]."""
         layers = self.model(
-            input_ids=ids, attention_mask=real.long(), output_hidden_states=True, return_dict=True
+            input_ids=ids, output_hidden_states=True, return_dict=True
         ).hidden_states
         means = [
             sum(_rescale(layers[layer][:, : ids.shape[1]], len(band)) for layer in band)
@@ -52,8 +52,9 @@ def load_transformer(
     depth = max(map(max, bands))
     cut = depth < config.num_hidden_layers
     config.num_hidden_layers = depth
-    if getattr(config, "layer_types", None):
-        config.layer_types = config.layer_types[:depth]
+    for setting in ("layer_types", "attention_window"):
+        if isinstance(by_layer := getattr(config, setting, None), list):
+            setattr(config, setting, by_layer[:depth])
     try:
         # Given tensors and no folder, `transformers` cannot be led to a pickle or an adapter.
         model, report = model_class.from_pretrained(
@@ -62,12 +63,18 @@ def load_transformer(
             state_dict={key: entry.tensor for key, entry in weights.items()},
             dtype=torch.float32,
             output_loading_info=True,
+            ignore_mismatched_sizes=True,
         )
     except Exception as error:
         raise ArcweaveError(
             f"{name}: the encoder's weights do not load as its configuration describes them "
             f"({cause_of(error)}); copy the encoder again, or choose another"
         ) from error
+    if mismatched := sorted(key for key, *_ in report["mismatched_keys"]):
+        raise ArcweaveError(
+            f"{name}: the encoder's weights do not fit its {CONFIG} ({mismatched[0]} has another "
+            "size); copy it again, or choose another"
+        )
     if missing := sorted(key for key in report["missing_keys"] if "pooler" not in key):
         raise ArcweaveError(
             f"{name}: the encoder's weights lack {missing[0]}; copy it again, or choose another"

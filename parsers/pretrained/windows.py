@@ -2,7 +2,8 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate, chain
+from itertools import accumulate, chain, groupby
+from math import ceil
 from typing import NamedTuple
 
 # An address or a hash can have hundreds of sub-words, which say no more than its two ends.
@@ -42,18 +43,15 @@ def windows(words: Sequence[list[int]], first: int, width: int) -> Iterator[Wind
 
 
 def by_length(all_windows: Iterable[Window], tokens: int) -> Iterator[list[Window]]:
-    """Batches of similar windows, the longest first, of about `tokens` sub-words once padded."""
-    batch: list[Window] = []
-    for window in sorted(all_windows, key=lambda window: -len(window.ids)):
-        if batch:
-            longest = len(batch[0].ids)
-            # Padding by more than this costs more than starting another batch.
-            if len(batch) * longest >= tokens or longest - len(window.ids) > 16:
-                yield batch
-                batch = []
-        batch.append(window)
-    if batch:
-        yield batch
+    """Batches of equally long windows, the longest first, of about `tokens` sub-words at most.
+
+    Padding would cost time, and would make a window's rounding depend on its companions.
+    """
+    longest_first = sorted(all_windows, key=lambda window: -len(window.ids))
+    for length, alike in groupby(longest_first, lambda window: len(window.ids)):
+        group = list(alike)
+        count = min(len(group), ceil(len(group) * length / tokens))
+        yield from (group[start::count] for start in range(count))
 
 
 def _shorten(word: list[int], most: int) -> list[int]:

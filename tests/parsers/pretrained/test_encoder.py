@@ -1,0 +1,166 @@
+import pickle
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+import torch
+from safetensors.torch import load_file, save_file
+
+from parsers.pretrained import PretrainedEncoder
+from parsers.pretrained.precision import state_error
+from tests.parsers.pretrained.tiny import SENTENCES, SHAPES, plain_states, save_tiny
+from treebank.errors import UsageError
+
+ENGLISH = [
+    line.split()
+    for line in (
+        "The harbourmaster 's daughter rewired the lighthouse in 1987 .",
+        "Nobody noticed .",
+        "If it rains tomorrow , we will stay indoors and read old newspapers !",
+        "我 昨天 去 了 北京 。",
+    )
+]
+
+
+def error(states, exact):
+    return state_error(torch.tensor(states), torch.tensor(exact))
+
+
+def test_a_real_encoder_agrees_with_plain_transformers(small_encoder, small_folder):
+    assert small_encoder.reference.bands == ((2,), (3, 4))
+    exact = plain_states(small_folder, ENGLISH, small_encoder.reference.bands)
+    assert error(small_encoder.encode(ENGLISH), exact) < 0.08
+    for precision, tolerance in ("float32", 0.002), ("bfloat16", 0.02):
+        states = PretrainedEncoder.open(small_folder, precision=precision).encode(ENGLISH)
+        assert (states.dtype, states.shape) == (np.float16, exact.shape)
+        assert error(states, exact) < tolerance
+
+
+@pytest.mark.parametrize("kind", SHAPES)
+def test_each_architecture_agrees_with_plain_transformers(kind, tmp_path):
+    save_tiny(tmp_path, kind)
+    bands = ((0, 1), (2,))
+    exact = plain_states(tmp_path, SENTENCES, bands)
+    encoder = PretrainedEncoder.open(tmp_path, bands=bands, precision="float32")
+    np.testing.assert_allclose(encoder.encode(SENTENCES), exact, atol=0.005)
+    quick = PretrainedEncoder.open(tmp_path, bands=bands)
+    assert error(quick.encode(SENTENCES), exact) < 0.1
+    assert np.isfinite(quick.encode([SENTENCES[0] * 20])).all()
+
+
+def test_shards_in_half_precision_are_read(tiny, tmp_path):
+    from transformers import AutoModelForMaskedLM
+
+    model = AutoModelForMaskedLM.from_pretrained(tiny, dtype=torch.bfloat16)
+    (tiny / "model.safetensors").unlink()
+    model.save_pretrained(tiny, max_shard_size="20KB")
+    assert len(list(tiny.glob("*.safetensors"))) > 1
+    encoder = PretrainedEncoder.open(tiny, precision="float32")
+    exact = plain_states(tiny, SENTENCES, encoder.reference.bands)
+    np.testing.assert_allclose(encoder.encode(SENTENCES), exact, atol=0.005)
+
+
+def test_layers_above_the_bands_are_not_needed(tiny):
+    before = PretrainedEncoder.open(tiny).encode(SENTENCES)
+    weights = load_file(tiny / "model.safetensors")
+    lower = {key: value.clone() for key, value in weights.items() if "layer.2." not in key}
+    save_file(lower, tiny / "model.safetensors")
+    assert np.array_equal(PretrainedEncoder.open(tiny).encode(SENTENCES), before)
+
+
+def test_a_vocabulary_file_serves_as_the_tokeniser(small_encoder, small_folder, tmp_path):
+    from tokenizers import Tokenizer
+
+    Tokenizer.from_file(str(small_folder / "tokenizer.json")).model.save(str(tmp_path))
+    for file in "config.json", "model.safetensors":
+        (tmp_path / file).symlink_to(small_folder / file)
+    encoder = PretrainedEncoder.reopen(small_encoder.reference, tmp_path)
+    assert np.array_equal(encoder.encode(ENGLISH), small_encoder.encode(ENGLISH))
+
+
+@pytest.mark.parametrize(
+    "word",
+    ["", " ", "\u00ad", "\u200b", "10 000", "a-" * 900, "ภาษาไทย" * 99, "[SEP]", "\ud800"],
+    ids=lambda word: ascii(word[:8]),
+)
+def test_an_odd_word_has_a_state_and_displaces_no_other(small_encoder, word):
+    states = small_encoder.encode([["Dogs", word, "bark"]]).astype(np.float32)
+    assert states.shape == (3, 2, 384)
+    assert np.isfinite(states).all() and states.any(-1).all()
+    usual = small_encoder.encode([["Dogs", "bark"]]).astype(np.float32)
+    assert np.einsum("wbs,vbs->wv", usual, states).argmax(1).tolist() == [0, 2]
+
+
+def test_no_words_give_no_rows(small_encoder):
+    assert small_encoder.encode([]).shape == small_encoder.encode([[]]).shape == (0, 2, 384)
+
+
+def test_words_beyond_the_window_keep_their_own_states(small_encoder):
+    words = ["river", "seven", "quickly", "unbelievableness", ",", "of"]
+    order = np.random.default_rng(0).integers(len(words), size=700)
+    states = small_encoder.encode([[words[at] for at in order]])[:, 0].astype(np.float32)
+    centres = np.array([states[:200][order[:200] == at].mean(0) for at in range(len(words))])
+    assert (np.linalg.norm(states[:, None] - centres, axis=2).argmin(1) == order).all()
+
+
+@pytest.mark.parametrize("precision", ["auto", "float32", "bfloat16"])
+def test_a_sentence_does_not_depend_on_its_companions(small_folder, precision):
+    encoder = PretrainedEncoder.open(small_folder, precision=precision)
+    sentences = [*ENGLISH, *(words[::-1] for words in ENGLISH), ENGLISH[0][1:], ["Yes"], ["No"]]
+    alone = np.concatenate([encoder.encode([sentence]) for sentence in sentences])
+    tolerance = {"int8": 0, "float32": 0.001, "bfloat16": 0.01}[encoder.precision]
+    assert error(encoder.encode(sentences), alone) <= tolerance
+
+
+def test_threads_change_nothing(small_encoder):
+    sentences = ENGLISH * 12
+    alone = small_encoder.encode(sentences)
+    assert np.array_equal(small_encoder.encode(sentences, threads=2), alone)
+    with ThreadPoolExecutor(3) as pool:
+        for states in pool.map(small_encoder.encode, [sentences] * 3):
+            assert np.array_equal(states, alone)
+
+
+def test_opening_leaves_the_random_numbers_alone(tiny):
+    weights = load_file(tiny / "model.safetensors")
+    kept = {key: value.clone() for key, value in weights.items() if "pooler" not in key}
+    save_file(kept, tiny / "model.safetensors")
+    before = torch.get_rng_state()
+    PretrainedEncoder.open(tiny)
+    assert torch.equal(torch.get_rng_state(), before)
+
+
+WORKER = """
+import os, pickle, sys
+import parsers.pretrained
+assert "transformers" not in sys.modules
+encoder, sentences = pickle.load(sys.stdin.buffer)
+states = encoder.encode(sentences)
+assert sys.platform != "linux" or len(os.listdir("/proc/self/task")) == 1
+pickle.dump(states, sys.stdout.buffer)
+"""
+
+
+def test_a_fresh_process_gets_the_same_states_quietly_on_one_thread(small_encoder, request):
+    task = pickle.dumps((small_encoder, ENGLISH))
+    assert len(task) < 2000
+    command, root = [sys.executable, "-c", WORKER], request.config.rootpath
+    done = subprocess.run(command, input=task, capture_output=True, cwd=root)
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert np.array_equal(pickle.loads(done.stdout), small_encoder.encode(ENGLISH))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"bands": [[4]]}, "layers from 0 to 3"),
+        ({"bands": [[1], []]}, "layers from 0 to 3"),
+        ({"device": "abacus"}, "cannot encode on the device 'abacus'"),
+        ({"precision": "int4"}, "one of auto, float32"),
+    ],
+)
+def test_senseless_options_are_refused(tiny, options, message):
+    with pytest.raises(UsageError, match=message):
+        PretrainedEncoder.open(tiny, **options)
