@@ -47,11 +47,15 @@ def check_trees(records: Iterable[Record]) -> None:
         raise ArcweaveError("\n".join(faults))
 
 
-def parse_records(lines: Iterable[str], source: str) -> Iterator[Record]:
-    """Stream the sentences in `lines`, which carry no line ends."""
-    columns: tuple[str, ...] = COLUMNS
-    first = True
-    for comments, block, line in _blocks(lines, source):
+def parse_records(
+    lines: Iterable[str], source: str, start: int = 1, columns: tuple[str, ...] | None = None
+) -> Iterator[Record]:
+    """Stream the sentences in `lines`, which carry no line ends.
+
+    For a later part of a file, give the number of its first line and the `columns` in force.
+    """
+    first, columns = columns is None, columns or COLUMNS
+    for comments, block, line in _blocks(lines, source, start):
         for at, comment in enumerate(comments, line - len(comments)):
             if "global.columns" in comment and (declared := DECLARATION.match(comment)):
                 columns, first = declared_columns(declared[1], source, at), False
@@ -61,12 +65,14 @@ def parse_records(lines: Iterable[str], source: str) -> Iterator[Record]:
         yield parse_record(comments, block, source, line, columns)
 
 
-def _blocks(lines: Iterable[str], source: str) -> Iterator[tuple[list[str], list[str], int]]:
+def _blocks(
+    lines: Iterable[str], source: str, start: int
+) -> Iterator[tuple[list[str], list[str], int]]:
     """Each sentence's comments, its token lines, and the number of the first of those."""
     comments: list[str] = []
     block: list[str] = []
     number = 0
-    for number, line in enumerate(lines, 1):
+    for number, line in enumerate(lines, start):
         text = line.strip(" \t")
         if not text or text.isspace():
             if block:
@@ -115,7 +121,8 @@ def parse_record(
         heads = tuple(map(_HEADS.__getitem__, cells[HEAD::_STRIDE]))
     except KeyError:
         heads = _heads(lines, source, line)
-    sentence = Sentence(*[tuple(cells[column::_STRIDE]) for column in range(FORM, HEAD)])
+    forms, lemmas, upos, xpos, feats = [tuple(cells[at::_STRIDE]) for at in range(FORM, HEAD)]
+    sentence = Sentence(forms, lemmas, upos, xpos, feats)
     deprels = tuple(cells[DEPREL::_STRIDE])
     # Annotation tools export an unannotated sentence with HEAD 0 and no DEPREL for every word.
     if len(heads) > 1 and not any(heads) and set(deprels) == {BLANK}:

@@ -56,6 +56,18 @@ def read_lines(
     A byte-order mark overrules `encoding`. `advice` ends the message about undecodable bytes.
     Unless `strict`, such bytes come as lone surrogates, and only a NUL is refused.
     """
+    for chunk in read_chunks(path, encoding, advice, strict=strict):
+        yield from chunk.split("\n")
+
+
+def read_chunks(
+    path: str | Path,
+    encoding: str | None = None,
+    advice: str = _NAME_THE_ENCODING,
+    *,
+    strict: bool = True,
+) -> Iterator[str]:
+    """Stream the lines of `read_lines` many at a time, joined by LF."""
     name, count = source_name(path), 0
     refused = _NOT_TEXT if strict else re.compile("\0")
     try:
@@ -67,9 +79,9 @@ def read_lines(
                 if not _surely_text(chunk) and (fault := refused.search(chunk)):
                     line = count + chunk.count("\n", 0, fault.start()) + 1
                     raise error_at(name, line, f"this is not {text.encoding} text; {advice}")
-                lines = chunk.removesuffix("\n").split("\n")
-                count += len(lines)
-                yield from lines
+                chunk = chunk.removesuffix("\n")
+                count += chunk.count("\n") + 1
+                yield chunk
     except UnicodeError as error:
         cause = f"the text is cut short or wrongly encoded, here or further on; {advice}"
         raise error_at(name, count + 1, cause) from error

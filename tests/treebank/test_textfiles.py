@@ -62,9 +62,9 @@ def test_an_empty_file_has_no_sentences(saved, content):
     assert list(read_records(saved(content))) == []
 
 
-def test_a_code_page_is_refused_with_the_line_and_the_flag(saved):
+def test_a_code_page_is_refused_with_the_line_and_the_option(saved):
     path = saved(SAMPLE.encode("cp1252"))
-    with pytest.raises(ArcweaveError, match=r"in:3: this is not utf-8.*--encoding"):
+    with pytest.raises(ArcweaveError, match=r"in:3: this is not utf-8.*`encoding="):
         list(read_records(path))
     assert written(read_records(path, "cp1252")) == SAMPLE
 

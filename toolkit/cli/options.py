@@ -176,6 +176,8 @@ def add_input(parser: argparse.ArgumentParser) -> None:
         const="text",
         help="INPUT is plain text",
     )
+    add("--presegmented", action="store_true", help="plain text with one sentence a line")
+    add("--pretokenized", action="store_true", help="the same, with spaces between the tokens")
     add_tagging(group)
     add_limits(group)
 
@@ -183,8 +185,15 @@ def add_input(parser: argparse.ArgumentParser) -> None:
 def reader_of(
     args: argparse.Namespace, ensemble: "Ensemble", skip_long: bool = False
 ) -> "InputReader":
+    from toolkit.inputs.reader import layout_of
+    from treebank import UsageError
+
+    layout = layout_of(args.presegmented, args.pretokenized)
+    if layout != "running" and args.input_format not in ("conllu", "text"):
+        raise UsageError(f"--{layout} is for plain text, not for {args.input_format}")
     return ensemble.reader(
-        format=args.input_format,
+        format=args.input_format if layout == "running" else "text",
+        layout=layout,
         encoding=args.encoding,
         max_words=args.max_words,
         skip_long=skip_long,

@@ -20,7 +20,8 @@ def add_conventions(parser: argparse.ArgumentParser) -> "argparse._ActionsContai
 
 def add_study(parser: argparse.ArgumentParser) -> None:
     """Add the flags that `study_of` reads: the members, and how they are scored."""
-    parser.set_defaults(rule_based=None, shapley=False, cross_fit=False, input_format="conllu")
+    parser.set_defaults(rule_based=None, shapley=False, cross_fit=False)
+    parser.set_defaults(input_format="conllu", presegmented=False, pretokenized=False)
     options.add_members(parser)
     group = parser.add_argument_group("input")
     options.add_tagging(group)

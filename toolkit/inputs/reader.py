@@ -1,19 +1,22 @@
 """From the user's file to batches that are fit to parse: tokenised, and not too long."""
 
 import logging
+import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
+from toolkit.inputs.excerpts import ConlluExcerpt, TextExcerpt, cut_conllu, cut_text
 from toolkit.inputs.systems import Output, System, arcs_of, in_step, label_clashes
 from toolkit.tagging import Tokeniser
+from toolkit.tagging.passages import Layout
 from treebank import NO_HEAD, KBestArcs, Sentence, UsageError
-from treebank.batching import batches
+from treebank.batching import BATCH_WORDS, batches
 from treebank.errors import error_at
 from treebank.reading import read_records
 from treebank.record import COLUMNS, Record
-from treebank.textfiles import read_lines, source_name
+from treebank.textfiles import read_chunks, read_lines, source_name
 
 log = logging.getLogger("arcweave")
 
@@ -24,6 +27,11 @@ HOW_TO_TAG = "name a UDPipe model with `tagger`, or fit one with `train(tagger=T
 def too_long(words: int, limit: int) -> str:
     """The complaint about a sentence past the limit."""
     return f"{words:,} words are more than the limit of {limit:,}; raise `max_words`"
+
+
+def layout_of(presegmented: bool, pretokenized: bool) -> Layout:
+    """The layout of plain text. Pretokenized text is presegmented too."""
+    return "pretokenized" if pretokenized else "presegmented" if presegmented else "running"
 
 
 def _prose(lines: Iterable[str], source: str) -> Iterator[str]:
@@ -56,6 +64,10 @@ class Batch:
     def warned(self, **warnings: str) -> Self:
         """The same with further warnings."""
         return replace(self, warnings={**self.warnings, **warnings})
+
+
+# What a worker is sent: a batch, or the text of one.
+Part = Batch | ConlluExcerpt | TextExcerpt
 
 
 class WarningLog:
@@ -91,6 +103,7 @@ class InputReader:
     encoding: str | None = None
     max_words: int = MAX_WORDS
     skip_long: bool = False
+    layout: Layout = "running"
 
     @property
     def files(self) -> list[str | Path]:
@@ -111,14 +124,45 @@ class InputReader:
 
     def read_text(self, lines: Iterable[str], source: str) -> Iterator[Batch]:
         """The batches of plain text, not yet tagged."""
-        if self.tokeniser.model is None:
-            raise UsageError(f"plain text needs a tokeniser and tagger; {HOW_TO_TAG}")
-        records = self.tokeniser.read_text(_prose(lines, source), source)
+        excerpts = self._cut_text(lines, source)
+        if not self.systems:
+            return self._in_sequence(excerpts)
+        records = self.tokeniser.read_text(_prose(lines, source), source, self.layout)
         return (replace(batch, plain_text=True) for batch in self.batches(records))
 
-    def batches(self, records: Iterable[Record] | None) -> Iterator[Batch]:
+    def parts(self, path: str | Path | None) -> Iterator[Part]:
+        """The batches of `read`, left as text wherever `batch` can read them apart."""
+        if path is None or self.systems or self.format not in ("conllu", "text"):
+            return self.read(path)
+        if self.format == "text":
+            return self._cut_text(read_lines(path, self.encoding), source_name(path))
+        return cut_conllu(read_chunks(path, self.encoding), source_name(path))
+
+    def batch(self, part: Part) -> Batch:
+        """One of `parts` as a batch."""
+        if isinstance(part, Batch):
+            return part
+        records = part.records(self.tokeniser) if isinstance(part, TextExcerpt) else part.records()
+        whole = next(self.batches(records, sys.maxsize), Batch([]))
+        first = part.first and bool(whole.records)
+        return replace(whole, first=first, plain_text=isinstance(part, TextExcerpt))
+
+    def _cut_text(self, lines: Iterable[str], source: str) -> Iterator[TextExcerpt]:
+        if self.tokeniser.model is None and self.layout != "pretokenized":
+            raise UsageError(f"plain text needs a tokeniser and tagger; {HOW_TO_TAG}")
+        return cut_text(_prose(lines, source), source, self.layout)
+
+    def _in_sequence(self, excerpts: Iterable[TextExcerpt]) -> Iterator[Batch]:
+        before = 0
+        for excerpt in excerpts:
+            yield (batch := self.batch(replace(excerpt, before=before)))
+            before += len(batch.records) + len(batch.skipped)
+
+    def batches(
+        self, records: Iterable[Record] | None, words: int = BATCH_WORDS
+    ) -> Iterator[Batch]:
         """Cut sentences into batches, and join the outside parsers' arcs to them."""
-        for number, items in enumerate(batches(self._items(records))):
+        for number, items in enumerate(batches(self._items(records), words)):
             skipped = {at: i.record for at, i in enumerate(items) if len(i) > self.max_words}
             kept = [item for at, item in enumerate(items) if at not in skipped]
             outputs = {name: [i.outputs[at] for i in kept] for at, name in enumerate(self.systems)}

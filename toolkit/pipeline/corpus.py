@@ -6,11 +6,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from toolkit.inputs.reader import Batch, InputReader, WarningLog
+from toolkit.inputs.reader import InputReader, Part, WarningLog
 from toolkit.parallel.workers import mapped
-from toolkit.pipeline.parsing import Job, Parsed
+from toolkit.pipeline.parsing import Job, Parsed, continuing
 from toolkit.pipeline.shards import forget, output_paths, parse_resumably
 from treebank import UsageError
 from treebank.arcfile import HEADER
@@ -31,11 +32,11 @@ def parse_corpus(
 ) -> Counter[str]:
     """Parse every source, and return the counts. Runs into a folder or on a cluster can resume."""
 
-    def run(batches: Iterable[Batch]) -> Iterator[Parsed]:
+    def run(parts: Iterable[Part]) -> Iterator[Parsed]:
         shipped = replace(job, ensemble=job.ensemble.portable()) if scheduler else job
         warnings = WarningLog()
         with progress(range(0), "parsing", " words") as bar:
-            for parsed in mapped(shipped, batches, jobs, scheduler):
+            for parsed in mapped(partial(_read_and_parse, reader, shipped), parts, jobs, scheduler):
                 warnings.add(parsed.warnings)
                 bar.update(parsed.tally["words"])
                 yield parsed
@@ -61,7 +62,7 @@ def parse_corpus(
     elif scheduler and named and files and not arc_file and _rereadable(files, reader):
         outputs = [Path(str(output))]
     else:
-        return _stream(run(reader.read(sources[0])), output, arc_file)
+        return _stream(run(reader.parts(sources[0])), output, arc_file)
     if not _rereadable(files, reader):
         raise UsageError("a run into a folder reads its inputs twice, so they cannot be pipes")
     tally = parse_resumably(dict(zip(files, outputs, strict=True)), job, reader, run)
@@ -70,6 +71,10 @@ def parse_corpus(
     if tally["reused"]:
         log.info("reused %d shards that an earlier run finished", tally["reused"])
     return tally
+
+
+def _read_and_parse(reader: InputReader, job: Job, part: Part) -> Parsed:
+    return job(reader.batch(part))
 
 
 def _among(path: str | Path, others: Iterable[str | Path]) -> bool:
@@ -89,7 +94,7 @@ def _stream(results: Iterable[Parsed], output: str | None, arc_file: str | None)
         if arcs:
             arcs.write(HEADER)
         for parsed in results:
-            trees.write(parsed.text)
+            trees.write(continuing(parsed.text, tally))
             if arcs:
                 arcs.write(parsed.arcs)
             tally.update(parsed.tally)

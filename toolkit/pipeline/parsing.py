@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from combiners.settings import CombinerSettings
 from toolkit.ensemble.ensemble import Ensemble, Parse
+from toolkit.inputs.excerpts import numbered
 from toolkit.inputs.reader import Batch
 from treebank import NO_HEAD, Tree, UsageError
 from treebank.arcfile import format_arcs
@@ -128,6 +129,11 @@ def _partial(tree: Tree, own: Sequence[Tree]) -> Tree:
         tuple(NO_HEAD if blank else head for head, blank in zip(tree.heads, silent, strict=True)),
         tuple("_" if blank else label for label, blank in zip(tree.deprels, silent, strict=True)),
     )
+
+
+def continuing(text: str, earlier: Counter[str]) -> str:
+    """A batch's output as it stands in a file, after the batches that gave these counts."""
+    return numbered(text, earlier["sentences"] + earlier["skipped"])
 
 
 def summary(tally: Counter[str]) -> tuple[str, list[str]]:

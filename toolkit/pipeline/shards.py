@@ -12,8 +12,8 @@ from pathlib import Path
 
 from toolkit import __version__
 from toolkit.ensemble.members import Member
-from toolkit.inputs.reader import Batch, InputReader
-from toolkit.pipeline.parsing import Job, Parsed
+from toolkit.inputs.reader import InputReader, Part
+from toolkit.pipeline.parsing import Job, Parsed, continuing
 from treebank import UsageError
 from treebank.atomic import text_output
 from treebank.storage import read_json
@@ -57,7 +57,7 @@ def parse_resumably(
     files: Mapping[str, Path],
     job: Job,
     reader: InputReader,
-    run: Callable[[Iterable[Batch]], Iterable[Parsed]],
+    run: Callable[[Iterable[Part]], Iterable[Parsed]],
 ) -> Counter[str]:
     """Parse each input into its output, skipping files and shards that an earlier run finished."""
     settings = _settings_digest(job, reader)
@@ -65,7 +65,7 @@ def parse_resumably(
     # In the order of the input: a shard that is being parsed, or a file and its number of shards.
     agenda: deque[Path | tuple[_Target, int]] = deque()
 
-    def unparsed() -> Iterator[Batch]:
+    def unparsed() -> Iterator[Part]:
         for source, output in files.items():
             target = _Target(source, output, _digest(settings, _file_digest(source)))
             if target.receipt.exists() and output.exists():
@@ -75,12 +75,12 @@ def parse_resumably(
                     tally["reused"] += receipt["shards"]
                     continue
             shards = 0
-            for shards, batch in enumerate(reader.read(source), 1):
+            for shards, part in enumerate(reader.parts(source), 1):
                 if target.shard(shards).exists():
                     tally["reused"] += 1
                 else:
                     agenda.append(target.shard(shards))
-                    yield batch
+                    yield part
             agenda.append((target, shards))
 
     def join_finished() -> None:
@@ -110,7 +110,7 @@ def _join(target: _Target, shards: int) -> Counter[str]:
     with text_output(target.output) as output:
         for number in range(1, shards + 1):
             shard = read_json(target.shard(number), _FORMAT)
-            output.write(shard["text"])
+            output.write(continuing(shard["text"], tally))
             tally.update(shard["tally"])
     shutil.rmtree(target.state, ignore_errors=True)
     _keep(target.receipt, {"output": _file_digest(target.output), "shards": shards, "tally": tally})
@@ -131,7 +131,7 @@ def _settings_digest(job: Job, reader: InputReader) -> str:
     # A UDPipe tagger and its tokeniser are one file.
     udpipe = tokeniser and _digest_bytes(tokeniser.content)
     tagging = [ensemble.retag, ensemble.encoder, model and model.checksums, udpipe]
-    reading = [reader.format, reader.encoding, reader.max_words, reader.skip_long]
+    reading = [reader.format, reader.layout, reader.encoding, reader.max_words, reader.skip_long]
     files = list(map(_file_digest, reader.files))
     combination = ensemble.combination.to_json()
     combining = asdict(job.combiner_settings)

@@ -1,12 +1,11 @@
-from functools import partial
 from typing import NamedTuple
 
 import conllu
 import pytest
 
 from toolkit.cli.command import main
-from toolkit.inputs import reader as inputs
-from treebank.batching import batches
+from toolkit.inputs import excerpts
+from toolkit.inputs.reader import InputReader
 
 QUICK = ["--set", "graph.epochs=2", "--set", "transition.epochs=2", "--grammar", "english"]
 
@@ -51,7 +50,9 @@ def model(demo, tmp_path_factory):
 
 @pytest.fixture
 def small_batches(monkeypatch):
-    monkeypatch.setattr(inputs, "batches", partial(batches, words=60))
+    monkeypatch.setattr(InputReader.batches, "__defaults__", (60,))
+    monkeypatch.setattr(excerpts, "BATCH_WORDS", 60)
+    monkeypatch.setattr(excerpts, "BATCH_CHARACTERS", 60)
 
 
 @pytest.fixture

@@ -3,6 +3,7 @@ import shlex
 import pytest
 
 from eval import score
+from toolkit.inputs.reader import InputReader
 from treebank.batching import batches
 from treebank.reading import read_records
 
@@ -23,7 +24,8 @@ def test_each_row_is_the_matching_combine_run(
     results, combined, demo, systems, weights, fitted, monkeypatch
 ):
     # Small batches, so that there are several.
-    monkeypatch.setattr(batches, "__defaults__", (200,))
+    for function in (batches, InputReader.batches):
+        monkeypatch.setattr(function, "__defaults__", (200,))
     gold = demo / "dev.conllu"
     members = [*systems, "--model", weights] if fitted else [*systems, "--combiner", "mst"]
     rows = results("ablate", gold, *members)["ablation"]
