@@ -4,44 +4,114 @@ Wherever sentences are wanted, a `pathlib.Path` names a file of them instead. Th
 sentences are never changed. Messages go to the logger `arcweave`.
 """
 
+import logging
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal
+from typing import TypedDict, Unpack
 
 from conllu import TokenList
 
-from combiners.settings import CombinerSettings, Weighing
+from combiners.settings import Combiner, CombinerSettings, Repair, Weighing
 from eval import Scores
 from eval.alignment import project
+from eval.comparison import Metric
 from eval.scores import scores_of
 from toolkit.ensemble.backends import Given
 from toolkit.ensemble.ensemble import Ensemble
 from toolkit.ensemble.fitting import read_trees, train_from
 from toolkit.ensemble.settings import TrainingSettings
 from toolkit.ensemble.tagging import open_tagger
-from toolkit.inputs.reader import MAX_WORDS, Batch, WarningLog
+from toolkit.inputs.reader import MAX_WORDS, layout_of
 from toolkit.inputs.systems import System
-from toolkit.interop.tokenlists import to_record, to_tokenlist, with_tags, with_tree
 from toolkit.pipeline.parsing import Job
+from toolkit.pipeline.tokenlists import (
+    Sentences,
+    Text,
+    listed,
+    parse_batches,
+    parse_input,
+    records_of,
+    source_of,
+)
+from toolkit.rendering.html import Report
+from toolkit.rendering.tables import Results, Table
+from toolkit.studies import ablation, correlation
 from toolkit.studies.gold import gold_of
+from toolkit.studies.reporting import report_of
+from toolkit.studies.study import Study, StudySettings
 from treebank import ArcweaveError, Training, UsageError
-from treebank.reading import read_records
-from treebank.record import Record
+from treebank.textfiles import source_name
 
 __all__ = [
     "ArcweaveError",
     "Parser",
+    "Report",
+    "Results",
     "Scores",
+    "Table",
+    "ablate",
     "combine",
+    "correlate",
     "evaluate",
     "load",
     "parse",
+    "report",
     "train",
 ]
 
-Sentences = Iterable[TokenList] | TokenList | Path
+log = logging.getLogger("arcweave")
+
+
+class CombinerOptions(TypedDict, total=False):
+    """How the members' arcs become trees, as in `Parser.parse`."""
+
+    combiner: Combiner | None
+    weighing: Weighing
+    constraints: Sequence[str] | None
+    repair: Repair | None
+
+
+class ParseOptions(CombinerOptions, total=False):
+    """The keyword arguments of `Parser.parse`."""
+
+    confidence: bool
+    keep_arcs: bool
+    keep_enhanced: bool
+    max_words: int
+    retag: bool | None
+    text: bool
+    presegmented: bool
+    pretokenized: bool
+
+
+class LoadOptions(TypedDict, total=False):
+    """The keyword arguments of `load`."""
+
+    backends: Sequence[Given] | None
+    without: Sequence[str]
+    grammar: str | Path | None
+    settings: Mapping[str, object] | None
+    constraint_file: str | Path | None
+    tagger: str | Path | None
+    retag: bool
+    encoder: str | Path | None
+    device: str
+
+
+class StudyOptions(LoadOptions, total=False):
+    """The members of a study, and how they are read and scored."""
+
+    systems: Sequence[Sentences]
+    metric: Metric
+    punctuation: bool
+    subtypes: bool
+    max_words: int
+
+
+class AblationOptions(StudyOptions, CombinerOptions, total=False):
+    """The keyword arguments of a study that combines its members."""
 
 
 class Parser:
@@ -62,36 +132,79 @@ class Parser:
 
     def parse(
         self,
-        sentences: Sentences | str,
+        sentences: Sentences | Text,
         *,
-        combiner: Literal["ilp", "mst"] = "ilp",
+        combiner: Combiner | None = None,
         weighing: Weighing = "fitted",
         constraints: Sequence[str] | None = None,
+        repair: Repair | None = None,
         confidence: bool = False,
         keep_arcs: bool = False,
         keep_enhanced: bool = False,
         max_words: int = MAX_WORDS,
         retag: bool | None = None,
+        text: bool = False,
+        presegmented: bool = False,
+        pretokenized: bool = False,
     ) -> list[TokenList]:
-        """Parse tagged sentences, or a string of plain text, as `arcweave combine` would.
+        """Parse sentences, or a string of plain text, as `arcweave combine` would.
 
-        `retag` ignores the sentences' own tags; by default it is as `load` was told.
+        `retag` ignores the sentences' own tags; by default it is as `load` was told. `text`,
+        `presegmented` and `pretokenized` say that a file or an iterable of lines is plain text.
         """
-        if not self.members:
-            raise UsageError("this model has no backends; give its systems' output to combine")
-        job = Job(
-            self._ensemble if retag is None else replace(self._ensemble, retag=retag),
-            CombinerSettings(combiner, weighing, _names(constraints)),
+        options = ParseOptions(
+            combiner=combiner,
+            weighing=weighing,
+            constraints=constraints,
+            repair=repair,
             confidence=confidence,
             keep_arcs=keep_arcs,
             keep_enhanced=keep_enhanced,
+            max_words=max_words,
+            retag=retag,
+            text=text,
+            presegmented=presegmented,
+            pretokenized=pretokenized,
         )
-        if max_words != self._reader.max_words:
-            self._reader = replace(self._reader, max_words=max_words)
-        if isinstance(sentences, str):
-            return _run(job, self._reader.read_text(sentences.splitlines(), "<text>"), [])
-        given = _listed(sentences)
-        return _run(job, self._reader.batches(_records(given)), given)
+        return list(self.stream(sentences, **options))
+
+    def stream(
+        self, sentences: Sentences | Text, **options: Unpack[ParseOptions]
+    ) -> Iterator[TokenList]:
+        """Like `parse`, but yields the sentences, and holds one batch of them at a time."""
+        return (best for [best] in self._ranked(sentences, 1, options))
+
+    def nbest(
+        self, sentences: Sentences | Text, n: int, **options: Unpack[ParseOptions]
+    ) -> list[list[TokenList]]:
+        """Like `parse`, but gives up to `n` trees for each sentence, the best first."""
+        return list(self._ranked(sentences, n, options))
+
+    def _ranked(
+        self, sentences: Sentences | Text, nbest: int, options: ParseOptions
+    ) -> Iterator[list[TokenList]]:
+        _check_keywords(options, ParseOptions)
+        if not self.members:
+            raise UsageError("this model has no backends; give its systems' output to combine")
+        job = Job(
+            self._retagging(options.get("retag")),
+            _combiner_settings(options),
+            nbest,
+            confidence=options.get("confidence", False),
+            keep_arcs=options.get("keep_arcs", False),
+            keep_enhanced=options.get("keep_enhanced", False),
+        )
+        layout = layout_of(options.get("presegmented", False), options.get("pretokenized", False))
+        reader = replace(
+            self._reader,
+            format="text" if options.get("text") or layout != "running" else "conllu",
+            layout=layout,
+            max_words=options.get("max_words", MAX_WORDS),
+        )
+        return parse_input(job, reader, sentences)
+
+    def _retagging(self, retag: bool | None) -> Ensemble:
+        return self._ensemble if retag is None else replace(self._ensemble, retag=retag)
 
 
 def load(
@@ -111,26 +224,25 @@ def load(
 
     Each of `backends` is a name, `"module:Class"`, a class or an object.
     """
-    ensemble = Ensemble.assemble(
-        model,
-        backends=_backends(backends),
-        without=_names(without) or (),
-        grammar=_text(grammar),
-        settings=_texts(settings),
+    options = LoadOptions(
+        backends=backends,
+        without=without,
+        grammar=grammar,
+        settings=settings,
         constraint_file=constraint_file,
         tagger=tagger,
         retag=retag,
-        encoder=_text(encoder),
+        encoder=encoder,
         device=device,
     )
-    return Parser(ensemble)
+    return Parser(_assemble(model, options))
 
 
 def parse(
-    sentences: Sentences | str, model: str | Path | None = None, *, retag: bool = False
+    sentences: Sentences | Text, model: str | Path | None = None, **options: Unpack[ParseOptions]
 ) -> list[TokenList]:
     """`load(model).parse(sentences)`, for a single call."""
-    return load(model, retag=retag).parse(sentences)
+    return load(model).parse(sentences, **options)
 
 
 def train(
@@ -168,7 +280,7 @@ def train(
         jobs=jobs,
         encoder=_text(encoder),
     )
-    learned, held_out = (None if part is None else _source(part) for part in (treebank, dev))
+    learned, held_out = (None if part is None else source_of(part) for part in (treebank, dev))
     stored = train_from(learned, held_out, _systems(systems), model, chosen, encoding, max_words)
     return Parser(Ensemble.trained(stored, chosen.backends, device=device))
 
@@ -177,75 +289,155 @@ def combine(
     systems: Sequence[Sentences],
     model: str | Path | None = None,
     *,
-    combiner: Literal["ilp", "mst"] = "ilp",
+    combiner: Combiner | None = None,
     weighing: Weighing = "fitted",
     constraints: Sequence[str] | None = None,
+    repair: Repair | None = None,
     constraint_file: str | Path | None = None,
     confidence: bool = False,
 ) -> list[TokenList]:
     """Merge several parsers' trees for one text, with the weights and backends of any `model`."""
     if not systems or isinstance(systems, str | Path):
         raise UsageError("give the systems to combine as a list, with one item for each")
-    given = list(map(_listed, systems))
+    given = list(map(listed, systems))
     ensemble = Ensemble.assemble(model, systems=_systems(given), constraint_file=constraint_file)
-    combiner_settings = CombinerSettings(combiner, weighing, _names(constraints))
+    combiner_settings = CombinerSettings.requested(combiner, weighing, _names(constraints), repair)
     job = Job(ensemble, combiner_settings, confidence=confidence)
-    return _run(job, ensemble.reader().batches(None), given[0])
+    originals = () if isinstance(given[0], Path) else given[0]
+    return [best for [best] in parse_batches(job, ensemble.reader().batches(None), originals)]
 
 
 def evaluate(
     gold: Sentences, system: Sentences, *, punctuation: bool = True, subtypes: bool = False
 ) -> Scores:
     """Score trees against gold trees, as `arcweave evaluate` does."""
-    records = read_trees(_source(gold), max_words=sys.maxsize)
+    records = read_trees(source_of(gold), max_words=sys.maxsize)
     key = gold_of(records, "the gold set", punctuation, subtypes)
-    projection = project(records, list(_records(system)))
+    projection = project(records, list(records_of(system)))
     return scores_of(key.compare(projection.trees, projection.spurious))
 
 
-def _run(job: Job, batches: Iterable[Batch], given: list[TokenList] | Path) -> list[TokenList]:
-    """Copies of the `given` sentences with their new trees, or else sentences made afresh."""
-    originals = iter(() if isinstance(given, Path) else given)
-    parsed, warnings = [], WarningLog()
-    for batch in batches:
-        parse = job.parse(batch)
-        warnings.add(parse.batch.warnings)
-        for record, [outcome] in zip(parse.batch.records, job.outcomes(parse), strict=True):
-            base = next(originals, None) or to_tokenlist(record)
-            # A sentence that came without tags may have gained them on the way.
-            if job.ensemble.retag or all(token.get("upos") in (None, "", "_") for token in base):
-                base = with_tags(base, record.sentence)
-            parsed.append(
-                with_tree(
-                    base,
-                    outcome.tree,
-                    keep_enhanced=job.keep_enhanced,
-                    notes=outcome.notes,
-                    confidence=outcome.confidence,
-                )
-            )
-    return parsed
+def ablate(
+    gold: Sentences,
+    model: str | Path | Parser | None = None,
+    *,
+    shapley: bool = False,
+    cross_fit: bool = False,
+    **options: Unpack[AblationOptions],
+) -> Results:
+    """What each member, constraint, combiner and weighing adds, as `arcweave ablate` finds it.
+
+    The tables are `ablation` and, on request, `shapley`.
+    """
+    _check_keywords(options, AblationOptions)
+    settings = StudySettings(_combiner_settings(options), shapley=shapley, cross_fit=cross_fit)
+    return ablation.ablate(_study(gold, model, settings, options, needs_gold=True), shapley)
 
 
-def _listed(sentences: Sentences) -> list[TokenList] | Path:
-    if isinstance(sentences, Path | str):
-        return Path(sentences)
-    return [sentences] if isinstance(sentences, TokenList) else list(sentences)
+def correlate(
+    gold: Sentences | None,
+    model: str | Path | Parser | None = None,
+    *,
+    rule_based: Sequence[str] | None = None,
+    **options: Unpack[StudyOptions],
+) -> Results:
+    """How far the members are right about the same words, as `arcweave correlate` finds it.
+
+    Without gold trees there is only the table `agreement`.
+    """
+    _check_keywords(options, StudyOptions)
+    settings = StudySettings(rule_based=_names(rule_based))
+    return correlation.correlate(_study(gold, model, settings, options))
 
 
-def _records(sentences: Sentences) -> Iterator[Record]:
-    given = _listed(sentences)
-    if isinstance(given, Path):
-        return read_records(given)
-    return (to_record(sentence, number) for number, sentence in enumerate(given, 1))
+def report(
+    gold: Sentences | None,
+    model: str | Path | Parser | None = None,
+    *,
+    shapley: bool = False,
+    cross_fit: bool = False,
+    rule_based: Sequence[str] | None = None,
+    **options: Unpack[AblationOptions],
+) -> Report:
+    """Both studies from one parse. `save` writes the page of `arcweave report`."""
+    _check_keywords(options, AblationOptions)
+    settings = StudySettings(
+        _combiner_settings(options),
+        rule_based=_names(rule_based),
+        shapley=shapley,
+        cross_fit=cross_fit,
+    )
+    return report_of(_study(gold, model, settings, options), shapley)
 
 
-def _source(sentences: Sentences) -> str | Path | list[Record]:
-    return sentences if isinstance(sentences, Path | str) else list(_records(sentences))
+def _study(
+    gold: Sentences | None,
+    model: str | Path | Parser | None,
+    settings: StudySettings,
+    options: StudyOptions,
+    needs_gold: bool = False,
+) -> Study:
+    settings = replace(
+        settings,
+        metric=options.get("metric", "las"),
+        punctuation=options.get("punctuation", True),
+        subtypes=options.get("subtypes", False),
+        constraint_file=options.get("constraint_file"),
+    )
+    if not isinstance(model, Parser):
+        ensemble = _assemble(model, options, options.get("systems", ()))
+    elif late := options.keys() & {"systems", *LoadOptions.__annotations__} - {"retag"}:
+        raise UsageError(f"`{min(late)}` goes with a model's folder, not with a loaded parser")
+    else:
+        ensemble = model._retagging(options.get("retag"))
+    if gold is None and not ensemble.systems:
+        raise UsageError("give the sentences to parse, or `systems` that hold them")
+    reader = ensemble.reader(max_words=options.get("max_words", MAX_WORDS))
+    text = reader.batches(None if gold is None else records_of(gold))
+    name = source_name(gold) if isinstance(gold, str | Path) else "the gold set"
+    study = Study.open(ensemble, text, None if gold is None else name, settings, needs_gold)
+    for warning in study.warnings if needs_gold else ():
+        log.warning("warning: %s", warning)
+    return study
+
+
+def _assemble(
+    model: str | Path | None, options: LoadOptions, systems: Sequence[Sentences] = ()
+) -> Ensemble:
+    return Ensemble.assemble(
+        model,
+        backends=_backends(options.get("backends")),
+        without=_names(options.get("without")) or (),
+        systems=_systems(systems),
+        grammar=_text(options.get("grammar")),
+        settings=_texts(options.get("settings")),
+        constraint_file=options.get("constraint_file"),
+        tagger=options.get("tagger"),
+        retag=options.get("retag", False),
+        encoder=_text(options.get("encoder")),
+        device=options.get("device", "cpu"),
+    )
+
+
+def _combiner_settings(options: CombinerOptions) -> CombinerSettings:
+    return CombinerSettings.requested(
+        options.get("combiner"),
+        options.get("weighing", "fitted"),
+        _names(options.get("constraints")),
+        options.get("repair"),
+    )
+
+
+def _check_keywords(options: Mapping[str, object], kind: type) -> None:
+    """Python itself does not hold keyword arguments to their `TypedDict`."""
+    if unknown := options.keys() - kind.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument '{min(unknown)}'")
 
 
 def _systems(systems: Sequence[Sentences]) -> list[System]:
-    return list(map(_source, systems))
+    if isinstance(systems, str | Path):
+        raise UsageError("give `systems` as a list, with one item for each")
+    return list(map(source_of, systems))
 
 
 def _backends(backends: Sequence[Given] | None) -> Sequence[Given] | None:
@@ -264,8 +456,8 @@ def _names(names: Sequence[str] | None) -> tuple[str, ...] | None:
     """Names as a sequence, or as on the command line."""
     if names is None:
         return None
-    listed = tuple(names.split(",") if isinstance(names, str) else names)
-    return () if listed == ("none",) else listed
+    found = tuple(names.split(",") if isinstance(names, str) else names)
+    return () if found == ("none",) else found
 
 
 def _texts(settings: Mapping[str, object] | None) -> dict[str, str]:

@@ -1,3 +1,5 @@
+from itertools import cycle, islice, repeat
+
 import conllu
 import pytest
 
@@ -53,3 +55,34 @@ def test_train_fits_weights_for_systems(gold, tmp_path):
 def test_a_bad_choice_is_an_arcweave_error(gold):
     with pytest.raises(api.ArcweaveError, match="unknown combiner 'vote'"):
         api.load(grammar="english").parse(gold, combiner="vote")
+
+
+@pytest.mark.usefixtures("small_batches")
+def test_a_stream_reads_only_as_far_as_it_is_asked(gold):
+    parser = api.load(grammar="english")
+    assert text_of(islice(parser.stream(cycle(gold)), len(gold))) == text_of(parser.parse(gold))
+    endless = parser.stream(repeat("Dogs bark. Cats do not.\n"), presegmented=True)
+    found = [(s.metadata["sent_id"], len(s)) for s in islice(endless, 9)]
+    assert found == [(str(number), 7) for number in range(1, 10)]
+
+
+def test_plain_text_equals_the_command_from_a_string_a_file_or_lines(run, tmp_path):
+    parser, path = api.load(grammar="english"), tmp_path / "text"
+    path.write_text(text := "Dogs bark. Cats do not\n\nThey sleep\nall day\n")
+    for option in ("text", "presegmented", "pretokenized"):
+        expected = run("combine", path, "--grammar", "english", f"--{option}").out
+        for given in (text.replace("\n", "\r\n"), path, text.splitlines(), text.splitlines(True)):
+            assert text_of(parser.parse(given, **{option: True})) == expected
+
+
+def test_the_n_best_trees_are_those_of_the_command(run, demo, gold):
+    ranked = api.load(grammar="english").nbest(gold, 3)
+    expected = run("combine", demo / "test.conllu", "--grammar", "english", "--nbest", 3)
+    assert "".join(map(text_of, ranked)) == expected.out
+    assert (len(ranked), max(map(len, ranked))) == (len(gold), 3)
+
+
+def test_naming_a_combiner_constrains_a_lone_system(write):
+    doubled = write("doubled", "Dogs/NOUN/2/nsubj chase/VERB/0/root cats/NOUN/2/nsubj")
+    assert text_of(api.combine([doubled])).count("nsubj") == 2
+    assert text_of(api.combine([doubled], combiner="mst", repair="naive")).count("nsubj") == 1
