@@ -6,12 +6,12 @@ from importlib import import_module
 
 from toolkit import __version__
 from toolkit.cli import COMMANDS
-from toolkit.cli.command import Parser, configure, execute
+from toolkit.cli.command import ArgumentParser, configure, execute
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the `arcweave` command, and return its exit status."""
-    parser = Parser(prog="arcweave", description=__doc__, allow_abbrev=False)
+    parser = ArgumentParser(prog="arcweave", description=__doc__, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"arcweave {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in COMMANDS:

@@ -32,8 +32,8 @@ from toolkit.pipeline.tokenlists import (
     listed,
     parse_batches,
     parse_input,
+    path_or_records,
     records_of,
-    source_of,
 )
 from toolkit.rendering.html import Report
 from toolkit.rendering.tables import Results, Table
@@ -280,7 +280,9 @@ def train(
         jobs=jobs,
         encoder=_text(encoder),
     )
-    learned, held_out = (None if part is None else source_of(part) for part in (treebank, dev))
+    learned, held_out = (
+        None if part is None else path_or_records(part) for part in (treebank, dev)
+    )
     stored = train_from(learned, held_out, _systems(systems), model, chosen, encoding, max_words)
     return Parser(Ensemble.trained(stored, chosen.backends, device=device))
 
@@ -311,7 +313,7 @@ def evaluate(
     gold: Sentences, system: Sentences, *, punctuation: bool = True, subtypes: bool = False
 ) -> Scores:
     """Score trees against gold trees, as `arcweave evaluate` does."""
-    records = read_trees(source_of(gold), max_words=sys.maxsize)
+    records = read_trees(path_or_records(gold), max_words=sys.maxsize)
     key = gold_of(records, "the gold set", punctuation, subtypes)
     projection = project(records, list(records_of(system)))
     return scores_of(key.compare(projection.trees, projection.spurious))
@@ -437,7 +439,7 @@ def _check_keywords(options: Mapping[str, object], kind: type) -> None:
 def _systems(systems: Sequence[Sentences]) -> list[System]:
     if isinstance(systems, str | Path):
         raise UsageError("give `systems` as a list, with one item for each")
-    return list(map(source_of, systems))
+    return list(map(path_or_records, systems))
 
 
 def _backends(backends: Sequence[Given] | None) -> Sequence[Given] | None:

@@ -1,4 +1,4 @@
-"""Parse a text with every member, and weave their arcs into one tree a sentence."""
+"""Parse a text with every member, and combine their arcs into one tree a sentence."""
 
 import argparse
 

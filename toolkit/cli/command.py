@@ -21,7 +21,7 @@ from toolkit.runtime.limits import collect_garbage_seldom, use_one_thread
 log = logging.getLogger("arcweave")
 
 
-class Parser(argparse.ArgumentParser):
+class ArgumentParser(argparse.ArgumentParser):
     """Reports bad usage in one line."""
 
     def error(self, message: str) -> NoReturn:
@@ -40,7 +40,7 @@ def configure(parser: argparse.ArgumentParser, command: ModuleType) -> None:
 
 def main(name: str, argv: Sequence[str] | None = None) -> int:
     """Run the command `toolkit.NAME`, and return its exit status."""
-    parser = Parser(prog=f"arcweave {name}")
+    parser = ArgumentParser(prog=f"arcweave {name}")
     configure(parser, import_module(f"toolkit.{name}"))
     return execute(parser.parse_args(argv))
 

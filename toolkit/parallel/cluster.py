@@ -30,7 +30,7 @@ _TASKS_A_THREAD = 3
 _INSTALLED = ("toolkit", "parsers", "combiners", "eval", "treebank")
 
 
-class _Delivery(distributed.WorkerPlugin):  # type: ignore[misc]
+class _FunctionPlugin(distributed.WorkerPlugin):  # type: ignore[misc]
     """Holds the function. The scheduler gives a plugin to each worker once, latecomers included."""
 
     def __init__(self, function: Callable[[Any], Any]) -> None:
@@ -71,7 +71,7 @@ def on_cluster(
     _send_local_modules_whole()
     with client:
         try:
-            client.register_plugin(_Delivery(function), name=name)
+            client.register_plugin(_FunctionPlugin(function), name=name)
             if not client.nthreads():
                 log.warning("the cluster has no workers yet; waiting for one")
             yield from in_order(submit, tasks, window)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from toolkit.inputs.reader import InputReader, Part, WarningLog
 from toolkit.parallel.workers import mapped
-from toolkit.pipeline.parsing import Job, Parsed, continuing
+from toolkit.pipeline.parsing import BatchOutput, Job, continuing
 from toolkit.pipeline.shards import forget, output_paths, parse_resumably
 from treebank import UsageError
 from treebank.arcfile import HEADER
@@ -32,7 +32,7 @@ def parse_corpus(
 ) -> Counter[str]:
     """Parse every source, and return the counts. Runs into a folder or on a cluster can resume."""
 
-    def run(parts: Iterable[Part]) -> Iterator[Parsed]:
+    def run(parts: Iterable[Part]) -> Iterator[BatchOutput]:
         shipped = replace(job, ensemble=job.ensemble.portable()) if scheduler else job
         warnings = WarningLog()
         with progress(range(0), "parsing", " words") as bar:
@@ -73,7 +73,7 @@ def parse_corpus(
     return tally
 
 
-def _read_and_parse(reader: InputReader, job: Job, part: Part) -> Parsed:
+def _read_and_parse(reader: InputReader, job: Job, part: Part) -> BatchOutput:
     return job(reader.batch(part))
 
 
@@ -86,7 +86,9 @@ def _rereadable(files: Sequence[str], reader: InputReader) -> bool:
     return all(path != "-" and not Path(path).is_fifo() for path in paths)
 
 
-def _stream(results: Iterable[Parsed], output: str | None, arc_file: str | None) -> Counter[str]:
+def _stream(
+    results: Iterable[BatchOutput], output: str | None, arc_file: str | None
+) -> Counter[str]:
     tally: Counter[str] = Counter()
     with ExitStack() as stack:
         trees = stack.enter_context(text_output(output))

@@ -15,7 +15,7 @@ from treebank.record import Record
 from treebank.writing import format_record, has_enhanced
 
 
-class Parsed(NamedTuple):
+class BatchOutput(NamedTuple):
     """A batch's CoNLL-U, its lines of the arc file, counts for the summary, and warnings."""
 
     text: str
@@ -24,7 +24,7 @@ class Parsed(NamedTuple):
     warnings: Mapping[str, str]
 
 
-class Outcome(NamedTuple):
+class OutputTree(NamedTuple):
     """A tree to write, with its arcs' confidences if wanted, and the comments to go above it."""
 
     tree: Tree
@@ -51,7 +51,7 @@ class Job:
         if self.nbest > 1 and self.combiner_settings.combiner == "mst":
             raise UsageError("only the ILP combiner gives the n best trees")
 
-    def __call__(self, batch: Batch) -> Parsed:
+    def __call__(self, batch: Batch) -> BatchOutput:
         batch, _, ranked = parse = self.parse(batch)
         tally = Counter(sentences=len(batch.records), words=sum(map(len, batch.records)))
         tally.update(best.route for best, *_ in ranked)
@@ -60,17 +60,17 @@ class Job:
         if not self.keep_enhanced:
             tally.update(enhanced=any(map(has_enhanced, batch.records)))
         texts = [
-            "".join(self._format(record, outcome) for outcome in outcomes)
-            for record, outcomes in zip(batch.records, self.outcomes(parse), strict=True)
+            "".join(self._format(record, output) for output in output_trees)
+            for record, output_trees in zip(batch.records, self.output_trees(parse), strict=True)
         ]
         arcs = list(self._arc_lines(parse)) if self.write_arcs else []
         for at, record in batch.skipped.items():
             blank = Tree((NO_HEAD,) * len(record), ("_",) * len(record))
             note = {"unparsed": f"{len(record)} words"}
-            texts.insert(at, self._format(record, Outcome(blank, None, note)))
+            texts.insert(at, self._format(record, OutputTree(blank, None, note)))
             if self.write_arcs:
                 arcs.insert(at, format_arcs(record.sentence.forms, None))
-        return Parsed("".join(texts), "".join(arcs), tally, batch.warnings)
+        return BatchOutput("".join(texts), "".join(arcs), tally, batch.warnings)
 
     def parse(self, batch: Batch) -> Parse:
         """The batch as it was prepared, the members' arcs, and each sentence's best trees."""
@@ -82,11 +82,11 @@ class Job:
             calibrate=self.confidence,
         )
 
-    def outcomes(self, parse: Parse) -> Iterator[list[Outcome]]:
+    def output_trees(self, parse: Parse) -> Iterator[list[OutputTree]]:
         """What to write for each sentence."""
         _, proposals, ranked = parse
         for at, decisions in enumerate(ranked):
-            outcomes = []
+            output_trees = []
             for rank, decision in enumerate(decisions, 1):
                 tree = decision.tree
                 notes: dict[str, str] = {}
@@ -99,16 +99,16 @@ class Job:
                 if decision.route == "time limit":
                     notes["solver"] = "time limit reached; a better tree may exist"
                 confidence = decision.confidence.tolist() if self.confidence else None
-                outcomes.append(Outcome(tree, confidence, notes))
-            yield outcomes
+                output_trees.append(OutputTree(tree, confidence, notes))
+            yield output_trees
 
-    def _format(self, record: Record, outcome: Outcome) -> str:
+    def _format(self, record: Record, output: OutputTree) -> str:
         return format_record(
             record,
-            outcome.tree,
+            output.tree,
             keep_enhanced=self.keep_enhanced,
-            notes=outcome.notes,
-            confidence=outcome.confidence,
+            notes=output.notes,
+            confidence=output.confidence,
         )
 
     def _arc_lines(self, parse: Parse) -> Iterator[str]:

@@ -13,7 +13,7 @@ from pathlib import Path
 from toolkit import __version__
 from toolkit.ensemble.members import Member
 from toolkit.inputs.reader import InputReader, Part
-from toolkit.pipeline.parsing import Job, Parsed, continuing
+from toolkit.pipeline.parsing import BatchOutput, Job, continuing
 from treebank import UsageError
 from treebank.atomic import text_output
 from treebank.storage import read_json
@@ -23,7 +23,7 @@ _STATE = ".arcweave-shards"
 
 
 @dataclass(frozen=True)
-class _Target:
+class _ShardedOutput:
     """One output file. Its shards' folder is named for all that decides their content."""
 
     source: str
@@ -57,17 +57,17 @@ def parse_resumably(
     files: Mapping[str, Path],
     job: Job,
     reader: InputReader,
-    run: Callable[[Iterable[Part]], Iterable[Parsed]],
+    run: Callable[[Iterable[Part]], Iterable[BatchOutput]],
 ) -> Counter[str]:
     """Parse each input into its output, skipping files and shards that an earlier run finished."""
     settings = _settings_digest(job, reader)
     tally: Counter[str] = Counter()
     # In the order of the input: a shard that is being parsed, or a file and its number of shards.
-    agenda: deque[Path | tuple[_Target, int]] = deque()
+    agenda: deque[Path | tuple[_ShardedOutput, int]] = deque()
 
     def unparsed() -> Iterator[Part]:
         for source, output in files.items():
-            target = _Target(source, output, _digest(settings, _file_digest(source)))
+            target = _ShardedOutput(source, output, _digest(settings, _file_digest(source)))
             if target.receipt.exists() and output.exists():
                 receipt = read_json(target.receipt, _FORMAT)
                 if receipt["output"] == _file_digest(output):
@@ -105,7 +105,7 @@ def forget(output: Path) -> None:
         (output.parent / _STATE).rmdir()
 
 
-def _join(target: _Target, shards: int) -> Counter[str]:
+def _join(target: _ShardedOutput, shards: int) -> Counter[str]:
     tally: Counter[str] = Counter()
     with text_output(target.output) as output:
         for number in range(1, shards + 1):

@@ -42,7 +42,7 @@ def parse_batches(
     for batch in batches:
         parse = job.parse(batch)
         warnings.add(parse.batch.warnings)
-        for record, outcomes in zip(parse.batch.records, job.outcomes(parse), strict=True):
+        for record, output_trees in zip(parse.batch.records, job.output_trees(parse), strict=True):
             base = next(originals, None) or to_tokenlist(record)
             # A sentence that came without tags may have gained them on the way.
             if job.ensemble.retag or all(token.get("upos") in (None, "", "_") for token in base):
@@ -51,7 +51,7 @@ def parse_batches(
                 with_tree(
                     base, tree, keep_enhanced=job.keep_enhanced, notes=notes, confidence=confidence
                 )
-                for tree, confidence, notes in outcomes
+                for tree, confidence, notes in output_trees
             ]
 
 
@@ -67,7 +67,7 @@ def records_of(sentences: Sentences) -> Iterator[Record]:
     return (to_record(sentence, at) for at, sentence in enumerate(_sentences(sentences), 1))
 
 
-def source_of(sentences: Sentences) -> str | Path | list[Record]:
+def path_or_records(sentences: Sentences) -> str | Path | list[Record]:
     """A file's name as it is, and sentences as records."""
     return sentences if isinstance(sentences, Path | str) else list(records_of(sentences))
 

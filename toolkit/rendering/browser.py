@@ -20,7 +20,7 @@ def browser_data(
     rule_based: Collection[str],
     metric: Metric,
 ) -> dict[str, Any]:
-    """Every tree, marked against `reference`, which is the combination if `combined` is None."""
+    """Every tree, compared with `reference`, which is the combination if `combined` is None."""
     systems = [reference.trees, *([combined] if combined else []), *members.values()]
     deprels = sorted({deprel for trees in systems for tree in trees for deprel in tree.deprels})
     numbers = {deprel: number for number, deprel in enumerate(deprels)}

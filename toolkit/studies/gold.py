@@ -1,4 +1,4 @@
-"""Turning the records of a gold file into the key that systems are marked against."""
+"""Turning the records of a gold file into what systems are scored against."""
 
 import logging
 from collections.abc import Sequence
