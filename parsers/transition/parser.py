@@ -78,7 +78,9 @@ class TransitionParser:
         weights = {search: learner.fitted_weights(dev, search) for search in get_args(Search)}
         return cls(network, settings, rulebook, weights)
 
-    def fitted_weights(self, dev: Sequence[Example], search: Search) -> dict[str, RuleWeights]:
+    def fitted_weights(
+        self, dev: Sequence[Example], search: Search = "beam"
+    ) -> dict[str, RuleWeights]:
         """For each variant, its rules' weights that give most right heads; the lowest in a tie."""
         dev = sample(dev, _TUNING_WORDS)
         sentences = [example.sentence for example in dev]

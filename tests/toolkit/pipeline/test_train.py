@@ -161,3 +161,15 @@ def test_bad_training_data_is_reported_by_sentence(run, write, tmp_path):
     unannotated = run("train", "--train", write("raw", "a/X", "b/X"), "--model", tmp_path / "m")
     assert "no word in this set has both HEAD and DEPREL" in unannotated.err
     assert not (tmp_path / "m").exists()
+
+
+@pytest.mark.parametrize("form", ["_", "word"])
+def test_withheld_text_is_warned_of_in_training_and_in_parsing(run, write, tmp_path, form):
+    trees = write("trees", *[f"{form}/NOUN/2/nsubj {form}/VERB/0/root"] * 10)
+    rules = "--backends", "compression", "--grammar", "english"
+    for result in (
+        run("train", "--train", trees, "--model", tmp_path / "m", *rules, "--jobs", 1),
+        run("combine", trees, *rules),
+    ):
+        assert result.status == 0
+        assert result.err.count("trees:1: every FORM is _") == (form == "_")
