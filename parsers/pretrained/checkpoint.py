@@ -77,7 +77,7 @@ class StoredEmbedding(nn.Module):
         weakref.finalize(self, self._stream.close)
 
     def forward(self, ids: Tensor) -> Tensor:
-        distinct, places = ids.unique(return_inverse=True)
+        distinct, places = torch.unique(ids, return_inverse=True)
         content = bytearray()
         with self._seeking:
             for row in distinct.tolist():

@@ -86,7 +86,7 @@ def _quantise(
             unsigned = max(unsigned, np.uint32(bits[at]))
         extremes[0], extremes[1] = signed, unsigned
         high, low = extremes.view(np.float32)
-        lowest[token], step[token] = low, max(high - low, 1e-12) / 255
+        lowest[token], step[token] = low, max(float(high - low), 1e-12) / 255
         scale = np.float32(1) / step[token]
         for at in range(size):
             levels[token, at] = np.int32((row[at] - low) * scale + np.float32(0.5))

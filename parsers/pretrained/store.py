@@ -54,7 +54,7 @@ def store_states(
     """Encode `sentences` into the file `path`, which must outlast the handles that come back."""
     with (
         whole_file(path) as stream,
-        progress((), "encoding", "word", sum(map(len, sentences))) as bar,
+        progress(range(0), "encoding", "word", sum(map(len, sentences))) as bar,
     ):
         for batch in batches(sentences):
             states = encoder.encode(batch, threads)
