@@ -59,7 +59,7 @@ def align_held_out(
     records, arcs = aligned.votes(list(aligned.sentences(dev if keep_words else None)))
     if not keep_words:
         records = [
-            replace(record, tree=project_tree(found, len(record), near=False))
+            replace(record, tree=project_tree(found, len(record)))
             for record, found in zip(records, counterparts(records, dev), strict=True)
         ]
     return HeldOut(records, arcs, ranking)

@@ -12,9 +12,8 @@ from toolkit.inputs.strict import identical
 from toolkit.inputs.systems import System, read_system, source_of
 from toolkit.inputs.tags import with_voted_tags
 from treebank import NO_HEAD, ArcweaveError, KBestArcs, UsageError
-from treebank.alignment import Counterpart, counterparts, project_arcs, project_tree
+from treebank.alignment import Counterpart, counterparts, project_arcs, project_trees
 from treebank.arcfile import ArcLine
-from treebank.arcs import arcs_of_trees
 from treebank.record import Record
 
 log = logging.getLogger("arcweave")
@@ -169,7 +168,7 @@ class AlignedSystems:
 
 def _arcs(records: Sequence[Record], found: Sequence[Found]) -> list[KBestArcs]:
     """One file's arcs over the words of a batch."""
-    sentences = zip(found, map(len, records), strict=True)
+    lengths = list(map(len, records))
     if any(isinstance(own[0].record, ArcLine) for own in found if own):
-        return [project_arcs(cast(list[Counterpart[ArcLine]], own), n) for own, n in sentences]
-    return arcs_of_trees([project_tree(own, words) for own, words in sentences])
+        return list(map(project_arcs, cast(list[list[Counterpart[ArcLine]]], found), lengths))
+    return project_trees(found, lengths)

@@ -3,7 +3,7 @@
 Wherever the CoNLL 2018 scorer aligns two files, the words matched here are the same.
 """
 
-from treebank.alignment.projection import project_arcs, project_tree
+from treebank.alignment.projection import project_arcs, project_tree, project_trees
 from treebank.alignment.sentences import Counterpart, counterparts, word_pairs
 from treebank.alignment.text import Stretch, stretches
 
@@ -13,6 +13,7 @@ __all__ = [
     "counterparts",
     "project_arcs",
     "project_tree",
+    "project_trees",
     "stretches",
     "word_pairs",
 ]

@@ -5,7 +5,14 @@ import pytest
 
 from tests.treebank.alignment.texts import file, prose
 from treebank import Arc, ArcweaveError, KBestArcs
-from treebank.alignment import counterparts, project_arcs, project_tree, stretches, word_pairs
+from treebank.alignment import (
+    counterparts,
+    project_arcs,
+    project_tree,
+    project_trees,
+    stretches,
+    word_pairs,
+)
 from treebank.alignment.cursor import Cursor
 from treebank.arcfile import HEADER, format_arcs, parse_arcs
 
@@ -14,10 +21,10 @@ def pairs(ours, theirs):
     return list(word_pairs(stretches(file(*ours, name="ours"), file(*theirs, name="theirs"))))
 
 
-def heads(ours, theirs, **options):
+def heads(ours, theirs):
     ours = file(*ours)
     found = zip(counterparts(ours, file(*theirs)), ours, strict=True)
-    return [project_tree(own, len(record), **options).heads for own, record in found]
+    return [project_tree(own, len(record)).heads for own, record in found]
 
 
 @pytest.mark.parametrize(
@@ -119,11 +126,16 @@ def test_the_work_is_linear_in_the_text(monkeypatch):
     assert looked_at[1] < 12 * looked_at[0]
 
 
-def test_split_and_joined_words_vote_through_their_parts():
+def test_split_and_joined_words_vote_weakly_through_their_parts():
     joined, split = ["I like e-mail now"], ["I like e - mail now"]
-    assert heads(joined, split) == [(0, 1, 2, 3)]
-    assert heads(split, joined) == [(0, 1, -1, -1, 2, 5)]
-    assert heads(joined, split, near=False) == [(0, 1, -1, -1)]
+    assert heads(joined, split) == [(0, 1, -1, -1)]
+    for ours, theirs, expected, weights in (
+        (joined, split, (0, 1, 2, 3), [1, 1, 0.1, 0.1]),
+        (split, joined, (0, 1, -1, -1, 2, 5), [1, 1, 0, 0, 0.1, 0.1]),
+    ):
+        [votes] = project_trees(list(counterparts(file(*ours), file(*theirs))), [len(expected)])
+        assert votes.tree().heads == expected
+        assert votes.probabilities[:, 0].tolist() == pytest.approx(weights)
 
 
 def test_an_arc_into_another_sentence_is_no_vote():
@@ -141,7 +153,7 @@ def test_k_best_arcs_that_become_one_add_up():
     line = format_arcs(["an", "e", "mail", "came"], KBestArcs.from_lists(rows))
     [found] = counterparts(file("an email came"), parse_arcs([HEADER, line], "arcs"))
     assert project_arcs(found, 3).to_lists() == [
-        [Arc(2, "det", 0.625), Arc(3, "det", 0.25)],
-        [Arc(3, "nsubj", 0.5)],
+        [Arc(2, "det", pytest.approx(0.0625)), Arc(3, "det", 0.25)],
+        [Arc(3, "nsubj", pytest.approx(0.05))],
         [Arc(0, "root", 1.0)],
     ]
