@@ -4,12 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, groupby
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from combiners.labelling import Labelling
+from combiners.underspecified import Votes, specified
 from treebank import NO_HEAD, KBestArcs, Sentence, Tree
 
 Indices = NDArray[np.int64]
@@ -58,15 +59,6 @@ class Words:
     def key(self, word: Indices, head: Indices) -> Indices:
         """A number for each unlabelled arc that sorts by word, then by head."""
         return word * (int(self.length.max(initial=0)) + 1) + head
-
-
-class _Entries(NamedTuple):
-    word: Indices
-    head: Indices
-    label: Indices
-    rank: Indices
-    rule: Indices
-    probability: NDArray[np.float32]
 
 
 @dataclass(frozen=True)
@@ -118,9 +110,9 @@ def pool_arcs(
     words = Words.of(sentences)
     labels: dict[str, int] = {}
     rules = {"": 0}
-    parts = [_entries(arcs, words, labels, rules) for arcs in proposals.values()]
-    member = np.arange(len(parts)).repeat([len(part.word) for part in parts])
-    word, head, label, rank, rule, probability = map(np.concatenate, zip(*parts, strict=True))
+    parts = [_votes(at, arcs, words, labels, rules) for at, arcs in enumerate(proposals.values())]
+    votes = Votes(*map(np.concatenate, zip(*parts, strict=True)))
+    member, word, head, label, rank, rule, probability = specified(votes, list(labels))
     if labelling is None:
         labelling = Labelling.guess(list(labels), label, head == 0)
 
@@ -147,12 +139,16 @@ def pool_arcs(
     return Pool(words, *names, labelling, *arcs, summed.astype(np.float32), ranks, fired)
 
 
-def _entries(
-    proposed: Sequence[KBestArcs], words: Words, labels: dict[str, int], rules: dict[str, int]
-) -> _Entries:
+def _votes(
+    member: int,
+    proposed: Sequence[KBestArcs],
+    words: Words,
+    labels: dict[str, int],
+    rules: dict[str, int],
+) -> Votes:
     """One member's candidates, with labels and rules renumbered through the shared tables."""
     none = np.zeros(0, np.int64)
-    parts = [_Entries(none, none, none, none, none, np.zeros(0, np.float32))]
+    parts = [Votes(none, none, none, none, none, none, np.zeros(0, np.float32))]
     offset = 0
     for (_, deprels, names), group in groupby(proposed, _layout):
         run = list(group)
@@ -167,12 +163,13 @@ def _entries(
             rule = _renumber(fired[word, rank], names, rules)
         probability = np.concatenate([arcs.probabilities for arcs in run])[word, rank]
         head = heads[word, rank].astype(np.int64)
-        parts.append(_Entries(word + offset, head, label, rank, rule, probability))
+        own = np.full_like(word, member)
+        parts.append(Votes(own, word + offset, head, label, rank, rule, probability))
         offset += len(heads)
-    entries = _Entries(*map(np.concatenate, zip(*parts, strict=True)))
+    votes = Votes(*map(np.concatenate, zip(*parts, strict=True)))
     # A word that heads itself is a slip of an outside parser, and no candidate.
-    sound = entries.head != words.position[entries.word]
-    return entries if sound.all() else _Entries._make(column[sound] for column in entries)
+    sound = votes.head != words.position[votes.word]
+    return votes if sound.all() else votes.where(sound)
 
 
 def _layout(arcs: KBestArcs) -> tuple[int, tuple[str, ...], tuple[str, ...]]:
