@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from combiners.labelling import Labelling
 from combiners.pool import Indices, Pool, Proposals, pool_arcs
 from combiners.settings import Weighing
+from combiners.weighting.dawid_skene import dawid_skene
 from combiners.weighting.loglinear import Floats, LogLinear
 from treebank import Example
 from treebank.progress import progress
@@ -76,8 +77,13 @@ class Weights:
         return cls(accuracies, models)
 
     def probabilities(self, pool: Pool, weighing: Weighing) -> Floats:
-        """Each candidate's probability. A member without weights counts as one equal voter."""
+        """Each candidate's probability. A member without weights counts as one equal voter.
+
+        If none has weights, `fitted` falls back on `dawid-skene`, and the others on `equal`.
+        """
         weighed = [at for at, name in enumerate(pool.members) if name in self.accuracies]
+        if weighing == "dawid-skene" or (weighing == "fitted" and not weighed):
+            return dawid_skene(pool)
         if weighing == "equal" or not weighed:
             return np.asarray(pool.probability.mean(axis=0, dtype=np.float64))
         members = [self.accuracies[pool.members[at]] for at in weighed]

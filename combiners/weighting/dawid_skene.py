@@ -1,0 +1,92 @@
+"""Weighing members with no gold trees, by how they agree (Dawid and Skene, 1979).
+
+Each member has one accuracy and errs independently, so two agree as often as the product of their
+accuracies. What a pair agrees beyond that is put down to copying, and its votes count for less
+where they coincide. The accuracies are fitted to the pairs' agreement, and not by EM, in which
+copies vouch for each other.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from combiners.pool import Pool
+
+Floats = NDArray[np.float64]
+
+# The number of words at which the estimates count half. Fewer come ever closer to equal votes.
+_PSEUDO_WORDS = 100
+# A pair that agrees more than expected may be copying, so it says little about accuracy.
+_WEIGHT_OF_EXCESS = 0.05
+_PULL_TO_MEAN = 0.3
+_ROUNDS = 20
+_HIGHEST_ACCURACY = 0.995
+# The agreement of three members can always be explained without copying.
+_FEWEST_TO_SHOW_COPYING = 4
+# Members abstain on hard words, so they are compared on those where nearly all of them vote.
+_TURNOUT_POWER = 16
+# Agreement cannot show that one member is right where all the others share an error, so the
+# user's order counts: the first member's arcs have higher prior odds. The lead fades by a factor
+# of e for each `_FADE` by which its log odds of being right fall short of the best member's.
+_LEAD_OF_FIRST = 0.75
+_FADE = 0.2
+_PREFERENCE_FOR_SHORT_ARCS = 0.1
+
+
+class Reliability(NamedTuple):
+    """Each member's accuracy, and for each pair the share of its answers that are copied."""
+
+    accuracy: Floats  # [members]
+    copying: Floats  # [members, members] with 1 on the diagonal
+
+
+def estimate_reliability(agreement: Floats) -> Reliability:
+    """Explain the share of words on which each two members give the same arc."""
+    members = len(agreement)
+    one, other = np.triu_indices(members, 1)
+    pairs = np.eye(members)[one] + np.eye(members)[other]
+    observed = np.log(agreement[one, other])
+    pull = _PULL_TO_MEAN * (np.eye(members) - 1 / members)
+    logs = np.full(members, observed.min() / 2)
+    for _ in range(_ROUNDS):
+        weighted = pairs.T * np.where(observed > pairs @ logs + 1e-12, _WEIGHT_OF_EXCESS, 1)
+        logs = np.linalg.solve(weighted @ pairs + pull, weighted @ observed)
+    accuracy = np.minimum(np.exp(logs), _HIGHEST_ACCURACY)
+    spread = np.sqrt(1 - accuracy**2)
+    excess = (agreement - np.outer(accuracy, accuracy)) / np.outer(spread, spread)
+    copying = excess.clip(0, 1) * (members >= _FEWEST_TO_SHOW_COPYING)
+    np.fill_diagonal(copying, 1)
+    return Reliability(accuracy, copying)
+
+
+def dawid_skene(pool: Pool) -> Floats:
+    """Each candidate's share of its word's votes, with the members judged on this pool alone."""
+    votes = pool.probability.astype(np.float64)
+    if len(votes) == 1 or not len(pool):
+        return np.asarray(votes[0])
+    accuracy, copying = estimate_reliability(_agreement(pool))
+    evidence = len(pool.words) / (len(pool.words) + _PSEUDO_WORDS)
+    log_odds = np.log(accuracy / (1 - accuracy))
+    shortfall = evidence * (log_odds.max() - log_odds)
+    copies = votes + evidence * (copying @ votes - votes)
+    score = np.exp(-shortfall) @ (votes / np.maximum(1, copies))
+
+    lead = evidence * _LEAD_OF_FIRST * np.exp(-shortfall[0] / _FADE)
+    length = np.where(pool.head > 0, np.abs(pool.head - pool.words.position[pool.word]), 1)
+    score *= (1 + lead * votes[0]) / length ** (evidence * _PREFERENCE_FOR_SHORT_ARCS)
+    cast, scored = (np.bincount(pool.word, own)[pool.word] for own in (votes.mean(axis=0), score))
+    return np.asarray(cast * score / np.where(scored > 0, scored, 1))
+
+
+def _agreement(pool: Pool) -> Floats:
+    """`[members, members]`: how often two first choices are the same, where both members vote."""
+    chosen = np.where(pool.rank == 0, pool.probability, 0).astype(np.float64)
+    voted = np.array([np.bincount(pool.word, own, len(pool.words)) for own in chosen])
+    turnout = voted.sum(axis=0)
+    weight = (turnout / max(1, turnout.max())) ** _TURNOUT_POWER
+    same, both = (chosen * weight[pool.word]) @ chosen.T, (voted * weight) @ voted.T
+    # A pair that never meets is taken to agree as the others do.
+    apart = ~np.eye(len(chosen), dtype=np.bool_)
+    usual = (same[apart].sum() + 1) / (both[apart].sum() + 2)
+    return np.asarray((same + usual) / (both + 1))
