@@ -19,7 +19,7 @@ from eval import Scores, score
 from eval.comparison import Gold
 from eval.violations import violations
 from toolkit.ensemble.backends import BUILT_IN, backend_class
-from toolkit.ensemble.fitting import outside_arcs
+from toolkit.inputs.held_out import align_held_out
 from toolkit.studies.ablation import ablation_rows
 from toolkit.studies.correlation import own_trees
 from toolkit.studies.proposals import Decoded, ProposalCache, Setup
@@ -48,7 +48,7 @@ def backends(treebank: str) -> ProposalCache:
 def peers(treebank: str) -> ProposalCache:
     dev = read_treebank(path_of(treebank, "dev"))
     files = {name: DATA / "peers" / treebank / f"dev.{name}.conllu" for name in PEERS}
-    return cross_fitted(treebank, dev, outside_arcs(dev, files))
+    return cross_fitted(treebank, dev, align_held_out(dev, files, keep_words=True).arcs)
 
 
 def combined(proposals: ProposalCache, settings: CombinerSettings) -> Decoded:

@@ -32,7 +32,7 @@ class Decision:
 
 @dataclass(frozen=True)
 class Combination:
-    """The default, with nothing learned, is equal votes under the constraints of UD.
+    """With nothing learned, members are weighed by their agreement, under the constraints of UD.
 
     Members err differently when a tagger has erred before them, so there are weights for
     sentences with given tags and weights for sentences with predicted tags.

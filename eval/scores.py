@@ -1,7 +1,7 @@
 """Attachment scores, as the CoNLL 2018 shared task defines them, for whole and partial parses."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -39,7 +39,8 @@ class Scores:
     """Percentages, and the two counts that they rest on.
 
     A word without a head is an error in `uas`, `las` and `clas`. In `unlabelled` and `labelled`
-    it counts against recall only, and `coverage` is the share of words that have one.
+    it counts against recall only, and `coverage` is the share of words that have one. `tags` has
+    `upos`, `xpos`, `feats` and `lemmas`, where whole sentences were scored and not trees alone.
     """
 
     uas: float
@@ -53,6 +54,7 @@ class Scores:
     labelled: Retrieval
     words: int
     sentences: int
+    tags: Mapping[str, Retrieval] = field(default_factory=dict, compare=False)
 
 
 def score(

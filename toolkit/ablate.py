@@ -24,7 +24,7 @@ def run(args: argparse.Namespace) -> None:
         log.warning("warning: %s", warning)
     if not study.cache.combination.weights.accuracies:
         log.info(
-            "with no model the members have equal votes; --cross-fit tries the other weighings"
+            "with no model the members are weighed by agreement; --cross-fit tries fitted weights"
         )
     write_results(ablate(study, args.shapley), args)
 

@@ -15,7 +15,6 @@ from conllu import TokenList
 
 from combiners.settings import Combiner, CombinerSettings, Repair, Weighing
 from eval import Scores
-from eval.alignment import project
 from eval.comparison import Metric
 from eval.scores import scores_of
 from toolkit.ensemble.backends import Given
@@ -23,8 +22,9 @@ from toolkit.ensemble.ensemble import Ensemble
 from toolkit.ensemble.fitting import read_trees, train_from
 from toolkit.ensemble.settings import TrainingSettings
 from toolkit.ensemble.tagging import open_tagger
+from toolkit.inputs.naming import Systems
 from toolkit.inputs.reader import MAX_WORDS, layout_of
-from toolkit.inputs.systems import System
+from toolkit.inputs.systems import read_system
 from toolkit.pipeline.parsing import Job
 from toolkit.pipeline.tokenlists import (
     Sentences,
@@ -34,10 +34,12 @@ from toolkit.pipeline.tokenlists import (
     parse_input,
     path_or_records,
     records_of,
+    system_of,
 )
 from toolkit.rendering.html import Report
 from toolkit.rendering.tables import Results, Table
 from toolkit.studies import ablation, correlation
+from toolkit.studies.evaluation import projected
 from toolkit.studies.gold import gold_of
 from toolkit.studies.reporting import report_of
 from toolkit.studies.study import Study, StudySettings
@@ -62,6 +64,9 @@ __all__ = [
 ]
 
 log = logging.getLogger("arcweave")
+
+# Outside parsers' outputs for one text, in a list or by name.
+Outputs = Sequence[Sentences] | Mapping[str, Sentences]
 
 
 class CombinerOptions(TypedDict, total=False):
@@ -103,7 +108,8 @@ class LoadOptions(TypedDict, total=False):
 class StudyOptions(LoadOptions, total=False):
     """The members of a study, and how they are read and scored."""
 
-    systems: Sequence[Sentences]
+    systems: Outputs
+    strict: bool
     metric: Metric
     punctuation: bool
     subtypes: bool
@@ -251,7 +257,8 @@ def train(
     *,
     model: str | Path,
     backends: Sequence[Given] | None = None,
-    systems: Sequence[Sentences] = (),
+    systems: Outputs = (),
+    strict: bool = False,
     grammar: str | Path | None = None,
     settings: Mapping[str, object] | None = None,
     constraint_file: str | Path | None = None,
@@ -283,12 +290,14 @@ def train(
     learned, held_out = (
         None if part is None else path_or_records(part) for part in (treebank, dev)
     )
-    stored = train_from(learned, held_out, _systems(systems), model, chosen, encoding, max_words)
+    stored = train_from(
+        learned, held_out, _systems(systems), model, chosen, encoding, max_words, strict
+    )
     return Parser(Ensemble.trained(stored, chosen.backends, device=device))
 
 
 def combine(
-    systems: Sequence[Sentences],
+    systems: Outputs,
     model: str | Path | None = None,
     *,
     combiner: Combiner | None = None,
@@ -297,16 +306,31 @@ def combine(
     repair: Repair | None = None,
     constraint_file: str | Path | None = None,
     confidence: bool = False,
+    sentences: Sentences | str | None = None,
+    strict: bool = False,
+    merge_tags: bool = False,
 ) -> list[TokenList]:
-    """Merge several parsers' trees for one text, with the weights and backends of any `model`."""
+    """Merge several parsers' trees for one text, with the weights and backends of any `model`.
+
+    The words are those of `sentences`, which may be plain text; else of the system that did best
+    in training; else of the first. `strict` refuses systems whose words or sentences differ.
+    """
     if not systems or isinstance(systems, str | Path):
         raise UsageError("give the systems to combine as a list, with one item for each")
-    given = list(map(listed, systems))
-    ensemble = Ensemble.assemble(model, systems=_systems(given), constraint_file=constraint_file)
+    outputs = systems.values() if isinstance(systems, Mapping) else systems
+    given = [own if isinstance(own, str) else listed(own) for own in outputs]
+    files = list(map(system_of, given))
+    named = dict(zip(systems, files, strict=True)) if isinstance(systems, Mapping) else files
+    ensemble = Ensemble.assemble(model, systems=named, constraint_file=constraint_file)
     combiner_settings = CombinerSettings.requested(combiner, weighing, _names(constraints), repair)
     job = Job(ensemble, combiner_settings, confidence=confidence)
-    originals = () if isinstance(given[0], Path) else given[0]
-    return [best for [best] in parse_batches(job, ensemble.reader().batches(None), originals)]
+    reader = ensemble.reader(strict, merge_tags)
+    if sentences is not None:
+        return [best for [best] in parse_input(job, reader, sentences)]
+    leader = ensemble.systems[reader.merging.ranked(ensemble.systems)[0]]
+    own = next((own for own, file in zip(given, files, strict=True) if file is leader), None)
+    originals = own if isinstance(own, list) else ()
+    return [best for [best] in parse_batches(job, reader.batches(None), originals)]
 
 
 def evaluate(
@@ -315,8 +339,10 @@ def evaluate(
     """Score trees against gold trees, as `arcweave evaluate` does."""
     records = read_trees(path_or_records(gold), max_words=sys.maxsize)
     key = gold_of(records, "the gold set", punctuation, subtypes)
-    projection = project(records, list(records_of(system)))
-    return scores_of(key.compare(projection.trees, projection.spurious))
+    projection = projected(records, key, list(read_system(system_of(system))))
+    return replace(
+        scores_of(key.compare(projection.trees, projection.spurious)), tags=projection.tags
+    )
 
 
 def ablate(
@@ -394,7 +420,9 @@ def _study(
         ensemble = model._retagging(options.get("retag"))
     if gold is None and not ensemble.systems:
         raise UsageError("give the sentences to parse, or `systems` that hold them")
-    reader = ensemble.reader(max_words=options.get("max_words", MAX_WORDS))
+    reader = ensemble.reader(
+        options.get("strict", False), max_words=options.get("max_words", MAX_WORDS)
+    )
     text = reader.batches(None if gold is None else records_of(gold))
     name = source_name(gold) if isinstance(gold, str | Path) else "the gold set"
     study = Study.open(ensemble, text, None if gold is None else name, settings, needs_gold)
@@ -403,9 +431,7 @@ def _study(
     return study
 
 
-def _assemble(
-    model: str | Path | None, options: LoadOptions, systems: Sequence[Sentences] = ()
-) -> Ensemble:
+def _assemble(model: str | Path | None, options: LoadOptions, systems: Outputs = ()) -> Ensemble:
     return Ensemble.assemble(
         model,
         backends=_backends(options.get("backends")),
@@ -436,10 +462,12 @@ def _check_keywords(options: Mapping[str, object], kind: type) -> None:
         raise TypeError(f"unexpected keyword argument '{min(unknown)}'")
 
 
-def _systems(systems: Sequence[Sentences]) -> list[System]:
+def _systems(systems: Outputs) -> Systems:
     if isinstance(systems, str | Path):
         raise UsageError("give `systems` as a list, with one item for each")
-    return list(map(path_or_records, systems))
+    if isinstance(systems, Mapping):
+        return {name: system_of(own) for name, own in systems.items()}
+    return list(map(system_of, systems))
 
 
 def _backends(backends: Sequence[Given] | None) -> Sequence[Given] | None:

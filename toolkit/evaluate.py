@@ -23,12 +23,12 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from eval.alignment import project
+    from toolkit.inputs.systems import read_system
     from toolkit.rendering.tables import Results
     from toolkit.studies import evaluation
     from toolkit.studies.gold import gold_of
     from treebank import UsageError
-    from treebank.reading import read_records, read_treebank
+    from treebank.reading import read_treebank
     from treebank.textfiles import source_name
 
     if [args.gold, args.system, args.against].count("-") > 1:
@@ -36,8 +36,8 @@ def run(args: argparse.Namespace) -> None:
     groups = evaluation.label_groups(args.model, args.constraint_file)
     records = read_treebank(args.gold, args.encoding)
     gold = gold_of(records, source_name(args.gold), args.punctuation, args.subtypes)
-    system = list(read_records(args.system, args.encoding))
-    projection = project(records, system)
+    system = list(read_system(args.system, args.encoding))
+    projection = evaluation.projected(records, gold, system)
     compared = gold.compare(projection.trees, projection.spurious)
     results = evaluation.evaluation(compared, projection, [r.tree for r in system], groups)
     tables, asked = list(results.tables), args.table or ()
@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> None:
     if args.confusion or args.figures or "confusion" in asked:
         tables.append(evaluation.confusion_table(compared))
     if args.against:
-        other = project(records, list(read_records(args.against, args.encoding)))
+        other = evaluation.projected(records, gold, list(read_system(args.against, args.encoding)))
         names = source_name(args.system), source_name(args.against)
         tables.append(evaluation.comparison_table(compared, gold.compare(other.trees), names))
     write_results(Results(results.facts, tables), args)

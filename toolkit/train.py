@@ -62,7 +62,14 @@ def run(args: argparse.Namespace) -> None:
         encoder=args.encoder,
     )
     train_from(
-        args.train, args.dev, args.system, args.model, settings, args.encoding, args.max_words
+        args.train,
+        args.dev,
+        args.system,
+        args.model,
+        settings,
+        args.encoding,
+        args.max_words,
+        args.strict,
     )
     log.info("wrote the model to %s", args.model)
 

@@ -40,9 +40,11 @@ def add_sources(group: "argparse._ActionsContainer") -> None:
         "--system",
         action="append",
         default=[],
-        metavar="FILE",
-        help="an outside parser's output, as CoNLL-U or an arc file; may be repeated",
+        metavar="[NAME=]FILE",
+        help="an outside parser's output, as CoNLL-U, another table or an arc file; "
+        "may be repeated, the best first",
     )
+    add("--strict", action="store_true", help="refuse a --system whose words or sentences differ")
     add("--grammar", metavar="NAME|PATH", help="english, romance, universal, or a grammar file")
     add(
         "--set",
@@ -113,7 +115,7 @@ def add_combiner(parser: argparse.ArgumentParser) -> None:
         "--weighing",
         choices=["fitted", "equal", "accuracy", "tag", "label", "dawid-skene"],
         default="fitted",
-        help="how much each member's vote counts (default: fitted)",
+        help="how much each member's vote counts (default: fitted, or with no weights dawid-skene)",
     )
     add(
         "--constraints",
@@ -178,6 +180,7 @@ def add_input(parser: argparse.ArgumentParser) -> None:
     )
     add("--presegmented", action="store_true", help="plain text with one sentence a line")
     add("--pretokenized", action="store_true", help="the same, with spaces between the tokens")
+    add("--merge-tags", action="store_true", help="vote on lemmas, tags and features too")
     add_tagging(group)
     add_limits(group)
 
@@ -197,15 +200,18 @@ def reader_of(
         encoding=args.encoding,
         max_words=args.max_words,
         skip_long=skip_long,
+        strict=args.strict,
+        merge_tags=args.merge_tags,
     )
 
 
 def input_of(args: argparse.Namespace, given: str | None) -> str | None:
     """The file to parse, or None for the text in the outside parsers' files."""
+    from toolkit.inputs.naming import names_and_files
     from treebank import UsageError
     from treebank.textfiles import check_standard_input
 
     if given is None and not args.system:
         raise UsageError("name an INPUT file, or - for standard input")
-    check_standard_input([given, *args.system])
+    check_standard_input([given, *(file for _, file in names_and_files(args.system))])
     return given

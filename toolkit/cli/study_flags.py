@@ -22,6 +22,7 @@ def add_study(parser: argparse.ArgumentParser) -> None:
     """Add the flags that `study_of` reads: the members, and how they are scored."""
     parser.set_defaults(rule_based=None, shapley=False, cross_fit=False)
     parser.set_defaults(input_format="conllu", presegmented=False, pretokenized=False)
+    parser.set_defaults(merge_tags=False)
     options.add_members(parser)
     group = parser.add_argument_group("input")
     options.add_tagging(group)

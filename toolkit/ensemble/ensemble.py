@@ -24,8 +24,10 @@ from toolkit.ensemble.members import Member, grammar_takers
 from toolkit.ensemble.model import BUNDLED, TAGGER, Model
 from toolkit.ensemble.tagging import open_tagger, tagged
 from toolkit.inputs.coverage import Coverage, withheld_warning
+from toolkit.inputs.merging import MergeSettings
+from toolkit.inputs.naming import Systems, named_systems, names_and_files
 from toolkit.inputs.reader import HOW_TO_TAG, Batch, InputReader
-from toolkit.inputs.systems import System, check_proposal, system_names
+from toolkit.inputs.systems import System, check_proposal
 from toolkit.tagging import Tagger, Tokeniser
 from treebank import Backend, KBestArcs, UsageError
 from treebank.reading import check_trees
@@ -77,7 +79,7 @@ class Ensemble:
         *,
         backends: Sequence[Given] | None = None,
         without: Sequence[str] = (),
-        systems: Sequence[System] = (),
+        systems: Systems = (),
         grammar: str | None = None,
         settings: Options | None = None,
         constraint_file: str | Path | None = None,
@@ -168,11 +170,14 @@ class Ensemble:
     def loaded(self) -> dict[str, Backend]:
         return {name: member.backend for name, member in self.backends.items()}
 
-    def reader(self, **reading: Any) -> InputReader:
+    def reader(self, strict: bool = False, merge_tags: bool = False, **reading: Any) -> InputReader:
         """How to read input for these members. `reading` sets further fields of `InputReader`."""
         accuracies = self.combination.weights.accuracies.values()
         labels = sorted({deprel for accuracy in accuracies for deprel in accuracy.by_label})
-        return InputReader(self.systems, labels, self.tokeniser, **reading)
+        if merge_tags and not self.systems:
+            raise UsageError("`merge_tags=True` needs `systems`, whose tags it merges")
+        merging = MergeSettings(strict, merge_tags, self.model.ranking if self.model else ())
+        return InputReader(self.systems, labels, self.tokeniser, merging=merging, **reading)
 
     def parse(
         self,
@@ -201,8 +206,10 @@ class Ensemble:
         This runs once for a batch, and all that follows uses the sentences that it gives.
         """
         every = self.retag or batch.plain_text
+        # Where the tagger tags every sentence, its tags take part in the vote.
+        batch = batch if every else batch.voted()
         if every or (self.coverage and self.coverage.tagged):
-            batch = tagged(batch, self.tagger, every)
+            batch = tagged(batch, self.tagger, every).voted()
         if self.backends and (warning := withheld_warning(batch.records)):
             return batch.warned(withheld=f"warning: {warning}")
         if batch.first and self.coverage:
@@ -281,13 +288,14 @@ def _chosen(
 
 
 def _name_systems(
-    paths: Sequence[System],
+    given: Systems,
     fitted: Sequence[str],
     taken: Sequence[str],
     without: Sequence[str],
     asked: Sequence[str] | None,
 ) -> dict[str, System]:
-    """Files take the model's names in order. The file of a system left out may be left out too."""
+    """The files by name. The file of a system left out may be left out too."""
+    paths = [file for name, file in names_and_files(given) if not name or name in fitted]
     if len(paths) < len(fitted):
         needed = [name for name in fitted if name not in without]
         if asked is not None and (not paths or any(name in fitted for name in asked)):
@@ -295,8 +303,7 @@ def _name_systems(
         if len(paths) != len(needed):
             raise UsageError(
                 f"the model has weights for {len(fitted)} outside parsers ({', '.join(fitted)}); "
-                "pass their output as `systems` in that order, or leave them out with `without`"
+                "pass the output of each as `systems`, or leave them out with `without`"
             )
         fitted = needed
-    further = system_names(paths[len(fitted) :], [*BUILT_IN, *taken, *fitted])
-    return dict(zip([*fitted, *further], paths, strict=True))
+    return named_systems(given, [*BUILT_IN, *taken], fitted)

@@ -2,7 +2,6 @@
 
 import logging
 import operator
-import sys
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -18,8 +17,10 @@ from toolkit.ensemble.members import Member, grammar_takers
 from toolkit.ensemble.model import TAGGER, Model, fingerprints, member_folder, new_model_folder
 from toolkit.ensemble.settings import TrainingSettings
 from toolkit.inputs.coverage import Coverage, withheld_warning
-from toolkit.inputs.reader import MAX_WORDS, InputReader, too_long
-from toolkit.inputs.systems import System, check_proposal, system_names
+from toolkit.inputs.held_out import HeldOut, align_held_out
+from toolkit.inputs.naming import Systems, named_systems, names_and_files
+from toolkit.inputs.reader import MAX_WORDS, too_long
+from toolkit.inputs.systems import check_proposal
 from toolkit.parallel.workers import mapped
 from treebank import NO_HEAD, ArcweaveError, KBestArcs, Training, UsageError
 from treebank.batching import batches
@@ -39,11 +40,12 @@ Trees = str | Path | Sequence[Record]
 def train_from(
     treebank: Trees | None,
     dev: Trees | None,
-    systems: Sequence[System],
+    systems: Systems,
     folder: str | Path,
     settings: TrainingSettings,
     encoding: str | None = None,
     max_words: int = MAX_WORDS,
+    strict: bool = False,
 ) -> Model:
     """Read the user's data and train on it. `systems` are outside parsers' outputs for `dev`."""
     if treebank is None:
@@ -52,12 +54,14 @@ def train_from(
         settings = replace(settings, backends=())
     if systems and dev is None:
         raise UsageError("outside parsers need `dev`, the gold trees of the text that they parse")
-    check_standard_input([treebank, dev, *systems])
+    check_standard_input([treebank, dev, *(file for _, file in names_and_files(systems))])
     train, held_out = (
         [] if part is None else read_trees(part, encoding, max_words) for part in (treebank, dev)
     )
-    names = system_names(systems, [*BUILT_IN, *settings.members])
-    outside = outside_arcs(held_out, dict(zip(names, systems, strict=True)), encoding)
+    files = named_systems(systems, [*BUILT_IN, *settings.members])
+    outside = align_held_out(
+        held_out, files, encoding, strict=strict, keep_words=bool(settings.members)
+    )
     return train_model(train, held_out, folder, settings, outside)
 
 
@@ -76,25 +80,19 @@ def read_trees(
     return records
 
 
-def outside_arcs(
-    dev: Sequence[Record], systems: Mapping[str, System], encoding: str | None = None
-) -> Proposals:
-    """The arcs in the outside parsers' files, checked against the sentences of `dev`."""
-    labels = sorted({deprel for record in dev for deprel in record.tree.deprels})
-    reader = InputReader(systems, labels=labels, encoding=encoding, max_words=sys.maxsize)
-    read = list(reader.batches(dev))
-    return {name: [arcs for batch in read for arcs in batch.outside[name]] for name in systems}
-
-
 def train_model(
     train: Sequence[Record],
     dev: Sequence[Record],
     folder: str | Path,
     settings: TrainingSettings,
-    outside: Proposals | None = None,
+    aligned: HeldOut | None = None,
 ) -> Model:
-    """Train and store a model. `outside` holds the outside parsers' arcs for `dev`."""
-    outside, members, folds = outside or {}, _members(settings), settings.folds
+    """Train and store a model. `aligned` holds the outside parsers' arcs for `dev`.
+
+    Beside backends, they must be laid over the words of `dev` itself.
+    """
+    aligned = aligned or HeldOut(dev)
+    outside, members, folds = aligned.arcs, _members(settings), settings.folds
     if not members and not outside:
         raise UsageError("there is nothing to train; give `treebank`, or `systems` with `dev`")
     if folds and (outside or not 2 <= folds <= len(train)):
@@ -123,7 +121,7 @@ def train_model(
         ]
         if settings.tagger:
             tasks.append(partial(_fit_tagger, train, dev, settings.tagger_options, draft))
-        held_out = list(dev)
+        held_out = list(aligned.records if outside else dev)
         for fold in range(folds):
             rest = [record for at, record in enumerate(train) if at % folds != fold]
             held_out += train[fold::folds]
@@ -137,8 +135,9 @@ def train_model(
         for name, accuracy in combination.weights.accuracies.items():
             log.info("%s: %.1f%% of its held-out arcs are right", name, 100 * accuracy.overall)
         coverage = Coverage.learn([sentence for sentence, _ in treebank])
-        seen = fingerprints([sentence for sentence, _ in examples])
-        Model(draft, list(members), list(outside), combination, coverage, seen).save()
+        seen = fingerprints([record.sentence for record in (*dev, *held_out)])
+        model = Model(draft, list(members), list(outside), combination, coverage, seen)
+        replace(model, ranking=aligned.ranking).save()
     return Model.load(folder)
 
 

@@ -30,7 +30,8 @@ _TELLING_LENGTH = 5
 class Model:
     """`systems` names the outside parsers that have weights, in the order of their files.
 
-    `fitted_on` holds fingerprints of the sentences that the weights were fitted on.
+    `fitted_on` holds fingerprints of the sentences that the weights were fitted on. `ranking`
+    has the outside parsers from the best on dev to the worst.
     """
 
     folder: Path
@@ -40,6 +41,7 @@ class Model:
     coverage: Coverage
     fitted_on: frozenset[int]
     checksums: Mapping[str, int] = field(default_factory=dict)
+    ranking: Sequence[str] = ()
 
     @classmethod
     def load(cls, folder: str | Path | None) -> Self:
@@ -61,6 +63,7 @@ class Model:
                 Coverage(**manifest["coverage"]),
                 frozenset(manifest["fitted_on"]),
                 manifest["checksums"],
+                ranking=tuple(manifest.get("ranking", ())),
             )
         except (KeyError, TypeError, AttributeError, ValueError) as error:
             raise damaged(folder / _MANIFEST) from error
@@ -73,6 +76,7 @@ class Model:
             "arcweave": __version__,
             "backends": self.backends,
             "systems": self.systems,
+            "ranking": self.ranking,
             "checksums": {f.relative_to(self.folder).as_posix(): _checksum(f) for f in files},
             "coverage": vars(self.coverage),
             "fitted_on": sorted(self.fitted_on),

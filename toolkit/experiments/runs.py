@@ -9,11 +9,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
-from combiners.pool import Proposals
 from toolkit import __version__
 from toolkit.ensemble.ensemble import Ensemble
 from toolkit.ensemble.fitting import TrainingSettings, train_model
 from toolkit.experiments.design import Scoring
+from toolkit.inputs.held_out import HeldOut
 from toolkit.inputs.reader import Batch
 from toolkit.rendering.html import Report
 from toolkit.studies.ablation import ablation_rows
@@ -39,7 +39,7 @@ class Run:
     texts: Mapping[str, str]
     train: Sequence[Record]
     dev: Sequence[Record]
-    outside: Proposals
+    outside: HeldOut
     tests: Mapping[str, Sequence[Batch]]
     scoring: Scoring
     reported: bool

@@ -13,10 +13,11 @@ from typing import Any, NamedTuple
 from combiners.constraints.definitions import Constraints
 from combiners.constraints.files import read_constraints
 from toolkit import __version__
-from toolkit.ensemble.fitting import TrainingSettings, outside_arcs, read_trees
+from toolkit.ensemble.fitting import TrainingSettings, read_trees
 from toolkit.ensemble.model import fingerprints
 from toolkit.experiments.design import CROSS_VALIDATION, DEV, Design, Scoring
 from toolkit.experiments.runs import Run
+from toolkit.inputs.held_out import align_held_out
 from toolkit.inputs.reader import Batch, InputReader
 from toolkit.studies.gold import gold_of
 from treebank import ArcweaveError, Training
@@ -46,7 +47,7 @@ def schedule(design: Design, scoring: Scoring) -> Iterator[Scheduled]:
     train, dev = (read_trees(p, design.encoding) if p else [] for p in (design.train, design.dev))
     if design.folds > len(train):
         raise ArcweaveError(f"{design.train}: {len(train)} sentences make no {design.folds} folds")
-    outside = outside_arcs(dev, _systems(design, DEV), design.encoding)
+    outside = align_held_out(dev, _systems(design, DEV), design.encoding, keep_words=True)
     tests = {name: _test_set(design, name, scoring, [*train, *dev]) for name in design.tests}
     texts = _texts(design)
     shared = {

@@ -56,7 +56,8 @@ def align_held_out(
     keep_words |= all(isinstance(own[0], ArcLine) for own in files.values())
     labels = sorted({deprel for record in dev for deprel in record.tree.deprels})
     aligned = AlignedSystems(files, MergeSettings(ranking=ranking), labels)
-    records, arcs = aligned.votes(list(aligned.sentences(dev if keep_words else None)))
+    sentences = list(aligned.sentences(dev if keep_words else None))
+    records, arcs = [sentence.record for sentence in sentences], aligned.votes(sentences)
     if not keep_words:
         records = [
             replace(record, tree=project_tree(found, len(record)))

@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, tee
 from typing import cast
@@ -10,7 +10,7 @@ from typing import cast
 from toolkit.inputs.labels import LabelCase, label_warnings
 from toolkit.inputs.strict import identical
 from toolkit.inputs.systems import System, read_system, source_of
-from toolkit.inputs.tags import with_voted_tags
+from toolkit.inputs.tags import TagVotes, tag_votes
 from treebank import NO_HEAD, ArcweaveError, KBestArcs, UsageError
 from treebank.alignment import Counterpart, counterparts, project_arcs, project_trees
 from treebank.arcfile import ArcLine
@@ -34,6 +34,10 @@ class MergeSettings:
     strict: bool = False
     merge_tags: bool = False
     ranking: Sequence[str] = ()
+
+    def ranked(self, names: Collection[str]) -> list[str]:
+        """The systems in the order in which they are asked for the words."""
+        return [name for name in dict.fromkeys([*self.ranking, *names]) if name in names]
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,18 +92,25 @@ class AlignedSystems:
         if words and files:
             self._report(words, same, near)
 
-    def votes(self, batch: Sequence[Aligned]) -> tuple[list[Record], dict[str, list[KBestArcs]]]:
-        """The sentences to parse, and each system's arcs for them."""
+    def votes(self, batch: Sequence[Aligned]) -> dict[str, list[KBestArcs]]:
+        """Each system's arcs for some sentences."""
         records = [aligned.record for aligned in batch]
-        files = {name: [a.found[at] for a in batch] for at, name in enumerate(self._systems)}
-        arcs = self._in_one_case({name: _arcs(records, own) for name, own in files.items()})
+        arcs = self._in_one_case({name: _arcs(records, own) for name, own in self._by_file(batch)})
         if batch and not self._warned:
             self._warned = True
             self._warn(arcs)
-        if self._settings.merge_tags and files and batch:
-            others = [own for name, own in files.items() if name != self._leader]
-            records = with_voted_tags(records, others)
-        return records, arcs
+        return arcs
+
+    def tag_votes(self, batch: Sequence[Aligned]) -> TagVotes:
+        """The tags of the files that did not give the words, if tags are merged."""
+        others = [own for name, own in self._by_file(batch) if name != self._leader]
+        if not (self._settings.merge_tags and others and batch):
+            return {}
+        return tag_votes([aligned.record for aligned in batch], others)
+
+    def _by_file(self, batch: Sequence[Aligned]) -> Iterator[tuple[str, list[Found]]]:
+        for at, name in enumerate(self._systems):
+            yield name, [aligned.found[at] for aligned in batch]
 
     def _counted(self, name: str) -> Iterator[Record]:
         for record in read_system(self._systems[name], self._encoding):
@@ -108,9 +119,8 @@ class AlignedSystems:
 
     def _leading(self, files: dict[str, Iterator[Record]]) -> Iterator[Record]:
         """The sentences of the best file that has tags and rows to write back."""
-        ranked = [name for name in self._settings.ranking if name in files]
         empty = []
-        for name in dict.fromkeys([*ranked, *files]):
+        for name in self._settings.ranked(files):
             if (first := next(files[name], None)) is None:
                 empty.append(name)
                 continue

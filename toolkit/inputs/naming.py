@@ -13,9 +13,17 @@ log = logging.getLogger("arcweave")
 
 _NAMED = re.compile(r"([^=/\\,\s]+)=(.+)", re.DOTALL)
 
+# Files, any of which may be written `NAME=FILE`, or files by name.
+Systems = Sequence[System] | Mapping[str, System]
+
+
+def names_and_files(given: Systems) -> list[tuple[str, System]]:
+    """Each file with the name that the user gave it, or else with an empty one."""
+    return list(given.items()) if isinstance(given, Mapping) else list(map(_split, given))
+
 
 def named_systems(
-    given: Sequence[System] | Mapping[str, System],
+    given: Systems,
     taken: Iterable[str] = (),
     fitted: Sequence[str] = (),
 ) -> dict[str, System]:
@@ -25,7 +33,7 @@ def named_systems(
     folder's holds, else the next in order. Any others get new names, apart from those `taken`.
     """
     taken = list(taken)
-    pairs = list(given.items()) if isinstance(given, Mapping) else list(map(_split, given))
+    pairs = names_and_files(given)
     files = [file for _, file in pairs]
     names = {at: name for at, (name, _) in enumerate(pairs) if name}
     for at, name in names.items():
@@ -46,8 +54,8 @@ def named_systems(
     if free and len(files) > 1:
         guesses = (f"{names[at]}={source_of(files[at])}" for at in nameless[: len(free)])
         log.warning(
-            "the names do not tell which file is which parser's, so they are taken in order: %s; "
-            "write NAME=FILE to say otherwise",
+            "warning: the names do not tell which file is which parser's, so they are taken in "
+            "order: %s; write NAME=FILE to say otherwise",
             ", ".join(guesses),
         )
     nameless, _ = left()

@@ -8,10 +8,12 @@ from pathlib import Path
 from typing import Self
 
 from toolkit.inputs.excerpts import ConlluExcerpt, TextExcerpt, cut_conllu, cut_text
-from toolkit.inputs.systems import Output, System, arcs_of, in_step, label_clashes
+from toolkit.inputs.merging import Aligned, AlignedSystems, MergeSettings
+from toolkit.inputs.systems import System
+from toolkit.inputs.tags import TagVotes, with_voted_tags
 from toolkit.tagging import Tokeniser
 from toolkit.tagging.passages import Layout
-from treebank import NO_HEAD, KBestArcs, Sentence, UsageError
+from treebank import KBestArcs, Sentence, UsageError
 from treebank.batching import BATCH_WORDS, batches
 from treebank.errors import error_at
 from treebank.reading import read_records
@@ -48,6 +50,7 @@ class Batch:
     `skipped` holds the sentences that are too long, by their place among all of the batch.
     `first` marks the opening batch of an input. `warnings` holds a message for each kind of
     trouble; they travel with the batch, since a worker may be on another machine.
+    `tag_votes` are the outside parsers' tags, if those are to be merged.
     """
 
     records: Sequence[Record]
@@ -56,10 +59,17 @@ class Batch:
     first: bool = False
     plain_text: bool = False
     warnings: Mapping[str, str] = field(default_factory=dict)
+    tag_votes: TagVotes = field(default_factory=dict)
 
     @property
     def sentences(self) -> list[Sentence]:
         return [record.sentence for record in self.records]
+
+    def voted(self) -> Self:
+        """The same with the tags that win the vote, if there is one to hold."""
+        if not self.tag_votes:
+            return self
+        return replace(self, records=with_voted_tags(self.records, self.tag_votes), tag_votes={})
 
     def warned(self, **warnings: str) -> Self:
         """The same with further warnings."""
@@ -84,15 +94,6 @@ class WarningLog:
 
 
 @dataclass(frozen=True)
-class _Item:
-    record: Record
-    outputs: list[Output]
-
-    def __len__(self) -> int:
-        return len(self.record)
-
-
-@dataclass(frozen=True)
 class InputReader:
     """How input is read. `labels` are those that the model knows."""
 
@@ -104,6 +105,7 @@ class InputReader:
     max_words: int = MAX_WORDS
     skip_long: bool = False
     layout: Layout = "running"
+    merging: MergeSettings = field(default_factory=MergeSettings)
 
     @property
     def files(self) -> list[str | Path]:
@@ -162,30 +164,21 @@ class InputReader:
         self, records: Iterable[Record] | None, words: int = BATCH_WORDS
     ) -> Iterator[Batch]:
         """Cut sentences into batches, and join the outside parsers' arcs to them."""
-        for number, items in enumerate(batches(self._items(records), words)):
+        systems = AlignedSystems(self.systems, self.merging, self.labels, self.encoding)
+        sentences = map(self._within_limit, systems.sentences(records))
+        for number, items in enumerate(batches(sentences, words)):
             skipped = {at: i.record for at, i in enumerate(items) if len(i) > self.max_words}
             kept = [item for at, item in enumerate(items) if at not in skipped]
-            outputs = {name: [i.outputs[at] for i in kept] for at, name in enumerate(self.systems)}
-            if number == 0:
-                self._warn(outputs)
-            outside = {name: arcs_of(own) for name, own in outputs.items()}
-            yield Batch([item.record for item in kept], outside, skipped, first=number == 0)
+            yield Batch(
+                [item.record for item in kept],
+                systems.votes(kept),
+                skipped,
+                first=number == 0,
+                tag_votes=systems.tag_votes(kept),
+            )
 
-    def _items(self, records: Iterable[Record] | None) -> Iterator[_Item]:
-        for record, outputs in in_step(records, list(self.systems.values()), self.encoding):
-            if len(record) > self.max_words and not self.skip_long:
-                way_out = ", or pass such sentences through unparsed with `skip_long=True`"
-                raise record.error(too_long(len(record), self.max_words) + way_out)
-            yield _Item(record, outputs)
-
-    def _warn(self, outputs: Mapping[str, list[Output]]) -> None:
-        trees = {
-            name: [o.tree if isinstance(o, Record) else o.arcs.tree() for o in own]
-            for name, own in outputs.items()
-        }
-        warnings = []
-        for name, own in trees.items():
-            if {head for tree in own for head in tree.heads} == {NO_HEAD}:
-                warnings.append(f"{name} has no HEAD at all in its first {len(own):,} sentences")
-        for warning in (*warnings, *label_clashes(trees, self.labels)):
-            log.warning("warning: %s", warning)
+    def _within_limit(self, sentence: Aligned) -> Aligned:
+        if len(sentence) > self.max_words and not self.skip_long:
+            way_out = ", or pass such sentences through unparsed with `skip_long=True`"
+            raise sentence.record.error(too_long(len(sentence), self.max_words) + way_out)
+        return sentence

@@ -7,6 +7,7 @@ from operator import eq
 
 from treebank import NO_HEAD
 from treebank.record import ID, Record
+from treebank.sentence import BLANK
 
 # What is counted, and what became of it.
 _KINDS = {
@@ -47,7 +48,7 @@ def with_sound_heads(record: Record, slips: Slips) -> Record:
     sound = list(heads)
     for at, (head, deprel) in enumerate(zip(heads, record.tree.deprels, strict=True)):
         if head == at + 1 or head > len(heads):
-            is_root = 0 not in heads and (head == at + 1 or deprel.lower() == "root")
+            is_root = 0 not in heads and deprel.lower() in ("root", BLANK)
             sound[at] = 0 if is_root else NO_HEAD
             slips.note("root" if is_root else "head", lines[at])
     return replace(record, tree=replace(record.tree, heads=tuple(sound)))

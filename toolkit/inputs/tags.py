@@ -1,10 +1,9 @@
 """Voting on lemmas, tags and features."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from treebank import Sentence
 from treebank.alignment import Counterpart
 from treebank.record import FEATS, ID, LEMMA, LazyRows, Record
 from treebank.sentence import BLANK
@@ -12,21 +11,26 @@ from treebank.sentence import BLANK
 _COLUMNS = "lemmas", "upos", "xpos", "feats"
 # One column of a file over the words of a batch, with None where the file lacks the word.
 Votes = list[str | None]
+# For each column, each file's votes.
+TagVotes = Mapping[str, Sequence[Votes]]
 
 
-def with_voted_tags(
+def tag_votes(
     records: Sequence[Record], files: Sequence[Sequence[Sequence[Counterpart[Record]]]]
-) -> list[Record]:
-    """The sentences with each word's commonest values, their own winning a tie.
+) -> TagVotes:
+    """`files` holds each file's counterparts of each sentence."""
+    return {column: [list(_votes(records, own, column)) for own in files] for column in _COLUMNS}
 
-    `files` holds each other file's counterparts of each sentence.
-    """
+
+def with_voted_tags(records: Sequence[Record], others: TagVotes) -> list[Record]:
+    """The sentences with each word's commonest values, their own winning a tie."""
     voted = []
     for column in _COLUMNS:
         own: Votes = [value for record in records for value in getattr(record.sentence, column)]
-        others = (list(_votes(records, found, column)) for found in files)
+        if column == "feats":
+            own = list(map(_sorted_features, own))
         # `_` is a vote for no features, but only from a file that gives features at all.
-        voters = [votes for votes in (own, *others) if set(votes) - {BLANK, None}] or [own]
+        voters = [votes for votes in (own, *others[column]) if set(votes) - {BLANK, None}] or [own]
         silent = (None,) if column == "feats" else (None, BLANK)
         voted.append([_commonest(word, silent) for word in zip(*voters, strict=True)])
     words = zip(*voted, strict=True)
@@ -61,5 +65,5 @@ def _with_tags(record: Record, words: Sequence[tuple[str, ...]]) -> Record:
         for row in record.rows
     )
     lemmas, upos, xpos, feats = zip(*words, strict=True)
-    sentence = Sentence(record.sentence.forms, lemmas, upos, xpos, feats)
+    sentence = replace(record.sentence, lemmas=lemmas, upos=upos, xpos=xpos, feats=feats)
     return replace(record, sentence=sentence, rows=LazyRows(tuple(map("\t".join, rows))))

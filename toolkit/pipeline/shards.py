@@ -132,7 +132,7 @@ def _settings_digest(job: Job, reader: InputReader) -> str:
     udpipe = tokeniser and _digest_bytes(tokeniser.content)
     tagging = [ensemble.retag, ensemble.encoder, model and model.checksums, udpipe]
     reading = [reader.format, reader.layout, reader.encoding, reader.max_words, reader.skip_long]
-    files = list(map(_file_digest, reader.files))
+    files = [list(reader.systems), asdict(reader.merging), *map(_file_digest, reader.files)]
     combination = ensemble.combination.to_json()
     combining = asdict(job.combiner_settings)
     return _digest(__version__, members, combination, combining, flags, tagging, reading, files)

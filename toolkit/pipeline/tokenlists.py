@@ -6,9 +6,10 @@ from itertools import tee
 from pathlib import Path
 from typing import Any
 
-from conllu import TokenList
+from conllu import Token, TokenList
 
 from toolkit.inputs.reader import Batch, InputReader, WarningLog
+from toolkit.inputs.systems import System
 from toolkit.interop.tokenlists import to_record, to_tokenlist, with_tags, with_tree
 from toolkit.pipeline.parsing import Job
 from treebank import UsageError
@@ -45,7 +46,8 @@ def parse_batches(
         for record, output_trees in zip(parse.batch.records, job.output_trees(parse), strict=True):
             base = next(originals, None) or to_tokenlist(record)
             # A sentence that came without tags may have gained them on the way.
-            if job.ensemble.retag or all(token.get("upos") in (None, "", "_") for token in base):
+            retagged = job.ensemble.retag or batch.tag_votes
+            if retagged or all(token.get("upos") in (None, "", "_") for token in base):
                 base = with_tags(base, record.sentence)
             yield [
                 with_tree(
@@ -70,6 +72,27 @@ def records_of(sentences: Sentences) -> Iterator[Record]:
 def path_or_records(sentences: Sentences) -> str | Path | list[Record]:
     """A file's name as it is, and sentences as records."""
     return sentences if isinstance(sentences, Path | str) else list(records_of(sentences))
+
+
+def system_of(sentences: Sentences) -> System:
+    """The same for a parser's output, in which a head that is no word costs only its vote."""
+    if isinstance(sentences, Path | str):
+        return sentences
+    return list(records_of(map(_with_readable_heads, _sentences(sentences))))
+
+
+def _with_readable_heads(sentence: TokenList) -> TokenList:
+    """A negative head becomes one past the end, which the reader of systems counts as a slip."""
+
+    def negative(token: Token) -> bool:
+        return isinstance(head := token.get("head"), int) and head < 0
+
+    if not isinstance(sentence, TokenList) or not any(map(negative, sentence)):
+        return sentence
+    tokens = [
+        Token(token, head=len(sentence) + 1) if negative(token) else token for token in sentence
+    ]
+    return TokenList(tokens, sentence.metadata)
 
 
 def _sentences(given: Iterable[Any]) -> Iterable[TokenList]:

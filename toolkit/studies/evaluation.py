@@ -1,11 +1,13 @@
 """The tables of `evaluate`: one system's file against gold, and against another system's."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import asdict
 
-from eval.alignment import Projection
-from eval.comparison import Comparison, Metric
+from eval.alignment import Projection, project
+from eval.comparison import Comparison, Gold, Metric
 from eval.confusion import confusion, label_scores
+from eval.hints import case_hints, subtype_hints
 from eval.scores import Retrieval, scores_of
 from eval.significance import RESAMPLES, differences, mcnemar
 from eval.violations import Violations, violations
@@ -13,6 +15,9 @@ from toolkit.rendering.tables import INTERVAL, Column, Results, Table, count_col
 from toolkit.studies.gold import conventions
 from treebank import Tree
 from treebank.labels import UD_GROUPS, LabelGroup
+from treebank.record import Record
+
+log = logging.getLogger("arcweave")
 
 _RETRIEVAL = (Column("precision", "precision"), Column("recall", "recall"), Column("f1", "F1"))
 _METRICS = {
@@ -23,6 +28,7 @@ _METRICS = {
     "exact_match": "exact match",
     "unlabelled_exact_match": "unlabelled exact match",
 }
+_TAGS = {"upos": "UPOS", "xpos": "XPOS", "feats": "features", "lemmas": "lemmas"}
 
 
 def label_groups(model: str | None, constraint_file: str | None) -> Sequence[LabelGroup]:
@@ -40,6 +46,15 @@ def label_groups(model: str | None, constraint_file: str | None) -> Sequence[Lab
     return [unique.group for unique in constraints.unique]
 
 
+def projected(records: Sequence[Record], gold: Gold, system: Sequence[Record]) -> Projection:
+    """A system's trees over the gold words, with a warning of whatever makes a score mislead."""
+    projection = project(records, system)
+    hints = *case_hints(gold, projection.trees), *subtype_hints(gold)
+    for warning in (*projection.warnings, *hints):
+        log.warning("warning: %s", warning)
+    return projection
+
+
 def evaluation(
     compared: Comparison,
     projection: Projection,
@@ -49,7 +64,12 @@ def evaluation(
     """Scores and violations. `trees` are the system's own, before any alignment."""
     gold, scores = compared.gold, scores_of(compared)
     facts = asdict(scores) | {"punctuation": gold.punctuation, "subtypes": gold.subtypes}
-    rows = [{"metric": heading, "score": facts[key]} for key, heading in _METRICS.items()]
+    del facts["tags"]
+    metrics = _METRICS
+    if any(tags.f1 < 100 for tags in projection.tags.values()):
+        facts |= {key: projection.tags[key].f1 for key in _TAGS}
+        metrics = _METRICS | _TAGS
+    rows = [{"metric": heading, "score": facts[key]} for key, heading in metrics.items()]
     columns = text_column("metric"), Column("score", "%")
     tables = [Table("scores", "Scores", columns, rows, conventions(gold))]
     if scores.coverage < 100:

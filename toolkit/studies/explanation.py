@@ -9,6 +9,7 @@ from toolkit.ensemble.ensemble import Ensemble
 from toolkit.inputs.reader import Batch, WarningLog
 from toolkit.rendering.tables import Column, Results, Row, Table, count_column, text_column
 from treebank import Arc, Tree
+from treebank.sentence import BLANK
 
 
 def explain(
@@ -18,16 +19,15 @@ def explain(
     parse = ensemble.parse(batch, combiner_settings)
     WarningLog().add(parse.batch.warnings)
     record, decision, combination = parse.batch.records[at], parse.best[at], ensemble.combination
-    sentences = [record.sentence]
-    proposals = {name: arcs[at : at + 1] for name, arcs in parse.proposals.items()}
+    # The whole batch is pooled, since members without weights are judged on all of it.
+    sentences, proposals = parse.batch.sentences, parse.proposals
     constraints = combination.enforced(combiner_settings, len(proposals))
     free = decision
     if constraints != constraints.only(()):
-        [free] = combination.decode(
-            sentences, proposals, replace(combiner_settings, constraints=())
-        )
-    [pooled] = combination.candidates(sentences, proposals, combiner_settings, [decision])
-    offers = {name: arcs[0].to_lists() for name, arcs in proposals.items()}
+        unconstrained = replace(combiner_settings, constraints=())
+        free = combination.decode(sentences, proposals, unconstrained)[at]
+    pooled = combination.candidates(sentences, proposals, combiner_settings, parse.best)[at]
+    offers = {name: arcs[at].to_lists() for name, arcs in proposals.items()}
 
     rows: list[Row] = []
     for word, (form, arcs) in enumerate(zip(record.sentence.forms, pooled.to_lists(), strict=True)):
@@ -54,6 +54,8 @@ def _offer(own: Sequence[Arc], arc: Arc) -> str:
     for rank, offered in enumerate(own):
         if offered[:2] == arc[:2]:
             return f"{offered.probability:.2f}{'' if rank else '*'} {offered.rule}".strip()
+    if own and own[0][:2] == (arc.head, BLANK):
+        return "head only"
     return ""
 
 

@@ -57,7 +57,7 @@ def combiner_variants(
 ) -> Iterator[Variant]:
     """Each constraint in force switched off, the other combiners, and the other weighings.
 
-    Unless the members are `weighed`, every weighing is equal votes, and none is tried.
+    Unless the members are `weighed`, the only weighings are Dawid and Skene's and equal votes.
     """
     members, combiner_settings = full
 
@@ -84,6 +84,7 @@ def combiner_variants(
             flags = f"--combiner mst --repair {repair}"
             yield variant("combiner", f"MST, {repair} repair", flags, other)
 
-    for weighing in get_args(Weighing) if weighed else ():
+    unfitted = "equal" if combiner_settings.weighing in ("fitted", "dawid-skene") else "dawid-skene"
+    for weighing in get_args(Weighing) if weighed else (unfitted,):
         if (other := replace(combiner_settings, weighing=weighing)) != combiner_settings:
             yield variant("weighing", _WEIGHING_NAMES[weighing], f"--weighing {weighing}", other)

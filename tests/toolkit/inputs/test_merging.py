@@ -6,7 +6,8 @@ import pytest
 
 from tests.treebank.alignment.texts import file, records
 from toolkit.inputs.held_out import align_held_out
-from toolkit.inputs.merging import AlignedSystems, MergeSettings
+from toolkit.inputs.merging import MergeSettings
+from toolkit.inputs.reader import InputReader
 from treebank import ArcweaveError
 
 CASES = Path(__file__).parent / "cases"
@@ -15,9 +16,9 @@ CASES = Path(__file__).parent / "cases"
 def votes(systems, text=None, labels=(), **settings):
     if not isinstance(systems, dict):
         systems = {name: CASES / f"{name}.conllu" for name in systems}
-    aligned = AlignedSystems(systems, MergeSettings(**settings), labels)
-    sentences, arcs = aligned.votes(list(aligned.sentences(text)))
-    return sentences, {name: [one.tree() for one in own] for name, own in arcs.items()}
+    [batch] = InputReader(systems, labels, merging=MergeSettings(**settings)).batches(text)
+    trees = {name: [one.tree() for one in own] for name, own in batch.outside.items()}
+    return batch.voted().records, trees
 
 
 @pytest.mark.parametrize(

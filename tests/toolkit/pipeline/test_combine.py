@@ -95,16 +95,14 @@ def test_merging_imports_no_torch(write):
     assert done.stdout.endswith("obj\t_\t_\n\nFalse\n")
 
 
-def test_files_that_differ_are_refused_at_the_first_place(run, write):
-    one = write("one", RIGHT, RIGHT)
-    other = run("combine", *systems(one, write("two", RIGHT, RIGHT.replace("cats", "rats"))))
+def test_strict_refuses_files_that_differ_at_the_first_place(run, write):
+    one, two = write("one", RIGHT, RIGHT), write("two", RIGHT, RIGHT.replace("cats", "rats"))
+    other = run("combine", "--strict", *systems(one, two))
     assert other.status == 1
     assert re.search("two:7: .*word 3 of sentence 2: 'rats' here, 'cats'", other.err)
-    short = run("combine", *systems(one, write("short", RIGHT)))
+    short = run("combine", "--strict", *systems(one, write("short", RIGHT)))
     assert short.status == 1
     assert re.search("one:5: sentence 2 .*short ends after 1", short.err)
-    far = run("combine", *systems(one, write("far", RIGHT, RIGHT.replace("2/obj", "9/obj"))))
-    assert "far:7: HEAD 9 is out of range" in far.err
 
 
 def test_clashing_label_sets_are_pointed_out(run, write):

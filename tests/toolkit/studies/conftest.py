@@ -38,6 +38,8 @@ def spoil():
             arcs = []
             for head, label in zip(record.tree.heads, record.tree.deprels, strict=True):
                 head = chance.randint(0, len(record)) if chance.random() < errors else head
+                # A reader mends a word that heads itself.
+                head = 0 if head == len(arcs) + 1 else head
                 label = chance.choice(["nsubj", "obj"]) if chance.random() < errors else label
                 arcs.append((NO_HEAD, "_") if chance.random() < gaps else (head, label))
             texts.append(format_record(record, Tree(*zip(*arcs, strict=True))))

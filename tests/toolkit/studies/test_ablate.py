@@ -29,7 +29,7 @@ def test_each_row_is_the_matching_combine_run(
     gold = demo / "dev.conllu"
     members = [*systems, "--model", weights] if fitted else [*systems, "--combiner", "mst"]
     rows = results("ablate", gold, *members)["ablation"]
-    kinds = {"full", "alone", "without", "constraints", "combiner", *["weighing"] * fitted}
+    kinds = {"full", "alone", "without", "constraints", "combiner", "weighing"}
     assert {row["kind"] for row in rows} == kinds
     trees = [record.tree for record in read_records(gold)]
     for row in rows:

@@ -57,7 +57,7 @@ def test_bad_input_gets_one_line(run, demo, spoil, tmp_path):
     blank = spoil(gold, tmp_path / "blank.conllu", 0, gaps=1)
     for argv, status, message in [
         ((blank, gold), 1, "blank.conllu: nothing to score"),
-        ((gold, demo / "test.conllu"), 1, "where gold has"),
+        ((gold, demo / "test.conllu"), 1, "this is not the text of"),
         ((gold, tmp_path / "absent"), 1, "absent: cannot read"),
         ((gold, gold, "--table", "nope"), 2, "this run has scores, violations"),
     ]:
