@@ -10,7 +10,7 @@ from unicodedata import normalize
 
 from toolkit.tagging.passages import Passage
 from treebank.errors import error_at
-from treebank.record import LazyRows, Record
+from treebank.record import FORM, ID, MISC, LazyRows, Record
 from treebank.sentence import BLANK, Sentence
 from treebank.tree import NO_HEAD, Tree
 
@@ -19,6 +19,8 @@ _RUN = re.compile(r"[^\s\0]{1,1000}")
 _GIVEN_TOKEN = re.compile(r"[^\s\0]+(?:[\xa0\u202f][^\s\0]+)*")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _UNTAGGED = "\t_" * 7
+# Many treebanks mark no paragraphs.
+_TREEBANK_PARAGRAPH = 20_000
 
 
 class Token(NamedTuple):
@@ -94,3 +96,30 @@ def paragraphs(passage: Passage) -> Iterator[Paragraph]:
 def opens_paragraph(record: Record) -> bool:
     """Whether a treebank marks this sentence as the first of a paragraph or document."""
     return any(line.startswith(("# newpar", "# newdoc")) for line in record.comments)
+
+
+def treebank_paragraphs(records: Sequence[Record]) -> Iterator[tuple[str, set[int]]]:
+    """The text of each paragraph, spaced as in a `Paragraph`, and where its sentences end."""
+    text, ends = "", set[int]()
+    for record in records:
+        if text and (opens_paragraph(record) or len(text) > _TREEBANK_PARAGRAPH):
+            yield text.rstrip() + " ", ends
+            text, ends = "", set()
+        written = _written(record)
+        if runs := _RUN.findall(written):
+            text += normalize("NFC", " ".join(runs))
+            ends.add(len(text))
+            text += " " * written.endswith(" ")
+    if text:
+        yield text.rstrip() + " ", ends
+
+
+def _written(record: Record) -> str:
+    """A sentence's text, from its tokens and their spacing."""
+    text, covered = "", 0
+    for row in record.rows:
+        last = row[ID].rpartition("-")[2]
+        if last.isdigit() and int(last) > covered:
+            text += row[FORM] + " " * ("SpaceAfter=No" not in row[MISC])
+            covered = int(last)
+    return text

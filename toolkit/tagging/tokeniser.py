@@ -3,13 +3,14 @@
 import re
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
 from typing import Self
 
 from toolkit.tagging.paragraphs import Paragraph, Token, paragraphs
 from toolkit.tagging.passages import Layout, Passage, cut_passages
+from toolkit.tagging.segmenter import Segmenter
 from toolkit.tagging.tokens import UDPipeTokeniser
 from toolkit.tagging.udpipe_model import UDPipeModel
 from toolkit.tagging.udpipe_training import TokeniserSettings, train_tokeniser
@@ -27,6 +28,7 @@ class Tokeniser:
     """Make one with `fit`, `load` or `from_udpipe`. `Tokeniser()` reads pretokenized text only."""
 
     model: UDPipeModel | None = None
+    segmenter: Segmenter = field(default_factory=Segmenter, repr=False)
 
     @classmethod
     def fit(
@@ -35,8 +37,9 @@ class Tokeniser:
         dev: Sequence[Record] = (),
         settings: TokeniserSettings | None = None,
     ) -> Self:
-        """Learn from the forms and spacing of `train`. `dev` chooses the epoch to keep."""
-        return cls(UDPipeModel(train_tokeniser(train, dev, settings or TokeniserSettings())))
+        """Learn from the words, spacing and any UPOS of `train`. `dev` chooses the epoch."""
+        model = UDPipeModel(train_tokeniser(train, dev, settings or TokeniserSettings()))
+        return cls(model, Segmenter.fit(train, UDPipeTokeniser(model)))
 
     @classmethod
     def from_udpipe(cls, path: str | Path) -> Self:
@@ -51,14 +54,18 @@ class Tokeniser:
         # UDPipe trusts what it reads, and may crash on a damaged file.
         if not path.is_file() or zlib.crc32(content := path.read_bytes()) != stored.get("checksum"):
             raise damaged(path)
-        return cls(UDPipeModel(content, str(path)))
+        try:
+            return cls(UDPipeModel(content, str(path)), Segmenter.restored(stored))
+        except (KeyError, TypeError, ValueError) as error:
+            raise damaged(Path(folder, _DESCRIPTION)) from error
 
     def save(self, folder: str | Path) -> None:
         """Write two files into `folder`, which is made if need be."""
         content = self._model().content
         Path(folder).mkdir(parents=True, exist_ok=True)
         Path(folder, _NETWORK).write_bytes(content)
-        write_json(Path(folder, _DESCRIPTION), _FORMAT, {"checksum": zlib.crc32(content)})
+        stored = {"checksum": zlib.crc32(content), **self.segmenter.stored()}
+        write_json(Path(folder, _DESCRIPTION), _FORMAT, stored)
 
     def read_text(
         self, lines: Iterable[str], source: str, layout: Layout = "running"
@@ -87,8 +94,9 @@ class Tokeniser:
     ) -> list[list[Token]]:
         if network is None:
             return [[Token(*run.span()) for run in _BETWEEN_SPACES.finditer(paragraph.text)]]
-        sentences = network.sentences(paragraph.text)
-        return sentences if layout == "running" else [list(chain.from_iterable(sentences))]
+        if layout == "presegmented":
+            return [self.segmenter.tokens(paragraph, network)]
+        return self.segmenter.sentences(paragraph, network)
 
     def _model(self) -> UDPipeModel:
         if self.model is None:

@@ -19,7 +19,7 @@ _TRAINER = Path(__file__).with_name("udpipe_subprocess.py")
 _TEMPLATES = Path(__file__).with_name("udpipe_templates.txt")
 # Decoding is cubic in the number of analyses a word, so these are below UDPipe's defaults.
 _ANALYSES = "guesser_enrich_dictionary=3;guesser_prefixes_max=0;dictionary_max_form_analyses=8"
-# UDPipe's rules for multiword tokens store lengths in one byte.
+# The network's samples are drawn by character, and one enormous form would swamp them.
 _LONGEST_FORM = 60
 # The network learns from windows of 50 characters, and UDPipe refuses a shorter text.
 _FEWEST_CHARACTERS = 100
@@ -30,7 +30,7 @@ _BY_SIZE = -1
 class TokeniserSettings:
     """With no epochs, UDPipe's rules for languages that write spaces do the tokenising.
 
-    An epoch is half a million characters, so by default a larger treebank gets more: 16 to 40.
+    An epoch is half a million characters, so by default a larger treebank gets more: 12 to 40.
     """
 
     epochs: int = _BY_SIZE
@@ -81,7 +81,7 @@ def _tokenizer_options(train: Sequence[Record], settings: TokeniserSettings) -> 
     characters = sum(len(form) for record in train for form in record.sentence.forms)
     if not (settings.epochs and spacing and characters > _FEWEST_CHARACTERS):
         return "model=generic", 0
-    by_size = min(max(characters // 20_000, 16), 40)
+    by_size = min(max(characters // 20_000, 12), 40)
     epochs = by_size if settings.epochs == _BY_SIZE else settings.epochs
     return f"epochs={epochs};dimension={settings.dimension};learning_rate_final=0.0005", epochs
 

@@ -1,0 +1,127 @@
+import json
+
+import numpy as np
+import pytest
+from scipy.special import expit
+
+from tests.treebank.samples import parsed
+from toolkit.ensemble.ensemble import Ensemble
+from toolkit.ensemble.model import BUNDLED
+from toolkit.tagging import Tokeniser
+from toolkit.tagging.abbreviations import Abbreviations
+from toolkit.tagging.boundaries import AGREEING, ends_sentence, fit_weights
+from toolkit.tagging.paragraphs import treebank_paragraphs
+from toolkit.tagging.udpipe_training import TokeniserSettings
+from treebank import ArcweaveError
+from treebank.reading import read_treebank
+
+RULES = TokeniserSettings(epochs=0)
+ONE_SENTENCE = [
+    "Dr. Lee is here.",
+    "We met Mrs. Park and Prof. Okafor at noon.",
+    "The hall opens on Jan. 5 and closes on Sept. 30.",
+    "The curve in Fig. 2 is flat, as Eq. 3 predicts.",
+    "Compare Fig. S1 with Fig. B in Vol. II today.",
+    "See No. 7 in Vol. 2, pp. 10-12.",
+    "Some towns, e.g. Leeds, grew fast.",
+    "The letter from J. K. Moreno came late.",
+    "She joined the U.S. Navy at 9 a.m. on Monday.",
+    "Acme Inc. sells rope, nails, etc. by the box.",
+]
+
+
+def treebank(*sentences):
+    """A word that ends in ~ has no space after it."""
+    return parsed(
+        "".join(
+            "".join(
+                f"{at}\t{word.rstrip('~')}\t_\tX\t_\t_\t_\t_\t_\t"
+                + ("SpaceAfter=No\n" if word.endswith("~") else "_\n")
+                for at, word in enumerate(sentence.split(), 1)
+            )
+            + "\n"
+            for sentence in sentences
+        )
+    )
+
+
+def texts(tokeniser, text):
+    return [record.comment("text") for record in tokeniser.read_text(text.split("\n"), "in")]
+
+
+@pytest.fixture(scope="module")
+def tokeniser(demo):
+    return Tokeniser.fit(read_treebank(demo / "train.conllu"), [], RULES)
+
+
+@pytest.fixture(scope="module")
+def english():
+    return Ensemble.assemble(BUNDLED).tokeniser
+
+
+@pytest.mark.parametrize("text", ONE_SENTENCE)
+def test_an_abbreviation_ends_no_sentence(tokeniser, english, text):
+    for own in (tokeniser, english):
+        assert texts(own, f"{text} The end came.") == [text, "The end came."]
+
+
+@pytest.mark.parametrize(
+    "first", ["We bought rope, nails, etc.", "They said no.", "We ate a fig.", "It was in Jan."]
+)
+def test_a_sentence_may_end_with_an_abbreviation_or_its_like(tokeniser, first):
+    assert texts(tokeniser, f"{first} The shop closed.") == [first, "The shop closed."]
+
+
+def test_an_abbreviation_that_may_end_a_sentence_does_not_before_a_name(tokeniser):
+    assert len(texts(tokeniser, "We met at St. Anne's on Main St. The shop closed.")) == 2
+
+
+@pytest.mark.parametrize("title", ["avv.", "avv~ ."])
+def test_a_treebank_teaches_its_abbreviations_and_how_to_cut_them(title):
+    train = treebank(f"Ieri vidi un {title} Neri~ .", "Ieri piovve~ .", "Poi nevicò~ .")
+    (record,) = Tokeniser.fit(train, [], RULES).read_text(["Ecco un avv. Bianchi."], "in")
+    assert " ".join(record.sentence.forms) == f"Ecco un {title.replace('~', '')} Bianchi ."
+
+
+def test_a_word_that_is_mostly_plain_abbreviates_only_before_a_number():
+    train = treebank("see art. 5 .", "we like art a lot .", "the art is old .")
+    learned = Abbreviations.learn([record.sentence for record in train])
+    assert learned == Abbreviations(frozenset(), frozenset(["art"]), attached=True)
+
+
+def test_a_heading_is_a_sentence_but_a_wrapped_line_is_not(tokeniser):
+    heading = "Opening of the meeting\nThe committee declared the long meeting open."
+    assert texts(tokeniser, heading) == heading.split("\n")
+    assert len(texts(tokeniser, "The committee approved the budget of\nThe Hague.")) == 1
+
+
+def test_a_treebank_needs_no_text_comments_to_give_its_text():
+    train = treebank("Yes~ , now~ .", "Go~ !")
+    assert list(treebank_paragraphs(train)) == [("Yes, now. Go! ", {9, 13})]
+
+
+def test_fitted_weights_are_where_the_posterior_is_flat():
+    chance = np.random.default_rng(0)
+    names = [*AGREEING, "a", "b"]
+    design = chance.random((400, 4)) < 0.5
+    ends = chance.random(400) < expit(design @ [1, -1, 2, -2])
+    weights = fit_weights([np.compress(row, names).tolist() for row in design], ends.tolist())
+    found, centre = (np.array([own.get(name, 0) for name in names]) for own in (weights, AGREEING))
+    assert abs(design.T @ (expit(design @ found) - ends) + 2 * (found - centre)).max() < 0.5
+    assert ends_sentence(weights, ["a", "new"]) and not ends_sentence(weights, ["b"])
+
+
+def test_a_damaged_description_gets_a_message(tokeniser, tmp_path):
+    tokeniser.save(tmp_path)
+    assert Tokeniser.load(tmp_path).segmenter == tokeniser.segmenter
+    path = tmp_path / "tokeniser.json"
+    path.write_text(json.dumps(json.loads(path.read_text("utf-8")) | {"weights": {"x": "y"}}))
+    with pytest.raises(ArcweaveError, match=r"tokeniser\.json: missing, truncated or damaged"):
+        Tokeniser.load(tmp_path)
+
+
+def test_a_network_learns_from_a_treebank_with_a_long_address_and_no_text_comments():
+    address = "https://example.org/" + "é/" * 300
+    train = treebank(f"See {address}~ .", *["Yes~ , it works~ ."] * 20)
+    tokeniser = Tokeniser.fit(train, train, TokeniserSettings(epochs=1, dimension=16))
+    assert texts(tokeniser, "Yes, it works. Yes, it works.") == ["Yes, it works."] * 2
