@@ -15,8 +15,10 @@ from parsers.graph.network import GraphNetwork
 from parsers.neural.batches import Batch
 from parsers.neural.kbest import best_arcs, in_order
 from parsers.neural.network import Inventory, description
+from parsers.neural.randomness import initialising, seed_of
+from parsers.neural.schedule import Schedule
 from parsers.neural.settings import NetworkSettings
-from parsers.neural.training import optimise, seeded
+from parsers.neural.training import attachment_score, optimise
 from treebank import Example, KBestArcs, Sentence, Training
 from treebank.settings import with_options
 from treebank.spanning import spanning_tree
@@ -43,10 +45,13 @@ class GraphParser:
     ) -> Self:
         """Learn from whole and partial trees. `dev` serves for early stopping."""
         settings = with_options(cls.defaults, options)
-        with seeded(training, "graph"):
-            network = GraphNetwork(Inventory.learn(train, training.vectors), settings)
-            parser = cls(network, settings)
-            optimise(parser, network, network.loss, train, dev, training, settings.epochs)
+        inventory = Inventory.learn(train, settings, training.vectors)
+        with initialising(seed_of("graph", training.seed)):
+            network = GraphNetwork(inventory, settings)
+        parser = cls(network, settings)
+        score = partial(attachment_score, parser)
+        schedule = Schedule.of(train, settings.epochs, bool(network.inputs.bands))
+        optimise("graph", network, GraphNetwork.loss, score, train, dev, training, schedule)
         return parser
 
     def save(self, folder: Path) -> None:
@@ -68,7 +73,7 @@ class GraphParser:
             return in_order(map(self._parse, self.network.batches(sentences)), sentences)
 
     def _parse(self, batch: Batch) -> dict[int, KBestArcs]:
-        network, single_root = self.network, self.network.scheme.single_root
+        network, single_root = self.network.suited_to(batch), self.network.scheme.single_root
         states = network.encoder(batch)
         scores = network.scores(states, batch)[1] / _TEMPERATURE
         marginals = arc_marginals(scores, batch.real, single_root).cpu().numpy()

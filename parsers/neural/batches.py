@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import torch
@@ -10,8 +11,9 @@ from torch import Tensor
 
 from parsers.neural import vocabulary as columns
 from parsers.neural.pairs import pair_features
+from parsers.neural.spelling import spell
 from parsers.neural.vocabulary import COLUMNS, ROOT, UPOS, Vocabulary
-from treebank import NO_HEAD, Sentence, Tree
+from treebank import NO_HEAD, Sentence, Tree, UsageError
 
 # Columns that go missing together, with the chance of that for a whole sentence and for one word.
 _DROPOUT: list[tuple[list[int | slice], float, float]] = [
@@ -31,6 +33,7 @@ _LONG = 100
 class Batch:
     """Sentences side by side, each with the root at position 0."""
 
+    corpus: "Corpus"
     members: NDArray[np.int64]  # [sentences], their numbers in the corpus
     lengths: NDArray[np.int64]  # [sentences], without the root
     words: Tensor  # [sentences, positions, COLUMNS]
@@ -38,6 +41,24 @@ class Batch:
     real: Tensor  # [sentences, positions], false for the root and for padding
     heads: Tensor  # [sentences, positions], NO_HEAD where not annotated
     labels: Tensor  # [sentences, positions], -1 where not annotated
+    rows: Tensor  # [sentences, positions], the words' numbers in the corpus where `real`
+    doubts: Tensor  # [sentences, positions], the tagger's probability that the UPOS is wrong
+
+    def spellings(self) -> tuple[Tensor, Tensor]:
+        """The spellings of the distinct forms, and `[sentences, positions]` indices into them."""
+        numbers, spelled = self.corpus.spellings
+        distinct, index = np.unique(numbers[self.rows.cpu().numpy()], return_inverse=True)
+        return self._tensor(spelled[distinct]), self._tensor(index.reshape(self.real.shape))
+
+    def states(self) -> Tensor:
+        """`[words, bands, size]` from the pretrained encoder, in the order of `real`."""
+        states = [self.corpus.sentences[member].states for member in self.members]
+        if any(own is None for own in states):
+            raise UsageError("this network reads a pretrained encoder; parse through its model")
+        return self._tensor(np.concatenate([np.asarray(own) for own in states]))
+
+    def _tensor(self, array: NDArray[np.generic]) -> Tensor:
+        return torch.from_numpy(array).to(self.real.device)
 
 
 class Corpus:
@@ -50,31 +71,48 @@ class Corpus:
         trees: Sequence[Tree] = (),
         deprels: Sequence[str] = (),
     ) -> None:
+        self.vocabulary, self.sentences = vocabulary, sentences
         self.lengths = np.array([len(sentence) for sentence in sentences], np.int64)
         self._starts = np.cumsum(self.lengths) - self.lengths
+        self.predicted = np.array([sentence.tag_confidence is not None for sentence in sentences])
         # The last two rows serve as every sentence's root and padding.
-        self._words = np.vstack([vocabulary.encode(sentences), np.zeros((2, COLUMNS), np.int32)])
-        self._words[-2, UPOS] = ROOT
-        self._gold = np.full((2, len(self._words)), NO_HEAD, np.int64)
+        self.words = np.zeros((self.lengths.sum() + 2, COLUMNS), np.int32)
+        self.words[:-2], self.words[-2, UPOS] = vocabulary.encode(sentences), ROOT
+        self._doubts = np.zeros(len(self.words), np.float32)
+        sure = [chance for sentence in sentences for chance in sentence.tag_confidence or ()]
+        self._doubts[:-2][self.predicted.repeat(self.lengths)] = np.subtract(1, sure)
+        self._gold = np.full((2, len(self.words)), NO_HEAD, np.int64)
         if trees:
             numbers = {deprel: number for number, deprel in enumerate(deprels)}
             self._gold[0, :-2] = [head for tree in trees for head in tree.heads]
             self._gold[1, :-2] = [numbers.get(name, -1) for tree in trees for name in tree.deprels]
 
+    @cached_property
+    def spellings(self) -> tuple[NDArray[np.int64], NDArray[np.int16]]:
+        """For each word the number of its form, and for each form its characters."""
+        distinct = {"": 0}
+        forms = (form for sentence in self.sentences for form in sentence.forms)
+        numbers = [distinct.setdefault(form, len(distinct)) for form in forms]
+        return np.array([*numbers, 0, 0]), spell(list(distinct), self.vocabulary.characters)
+
     def groups(
-        self, words: int, random: np.random.Generator | None = None
+        self, words: int, predicted: bool = False, random: np.random.Generator | None = None
     ) -> Iterator[NDArray[np.int64]]:
-        """Sentences of like length, about `words` words at a time, padding included."""
+        """Sentences of like length, about `words` words at a time, padding included.
+
+        They are those with `predicted` tags, or else the others.
+        """
         keys = self.lengths * (random.uniform(0.9, 1.1, len(self.lengths)) if random else 1)
         order = np.argsort(keys, kind="stable")
-        order = order[self.lengths[order] > 0]
+        order = order[(self.lengths[order] > 0) & (self.predicted[order] == predicted)]
         start = longest = 0
         for end, length in enumerate(self.lengths[order].tolist()):
             longest = max(longest, length)
             if end > start and (end - start + 1) * longest * max(1, longest / _LONG) > words:
                 yield order[start:end]
                 start, longest = end, length
-        yield order[start:]
+        if len(order):
+            yield order[start:]
 
     def batch(
         self,
@@ -92,7 +130,7 @@ class Corpus:
         real = (positions > 0) & (positions <= lengths[:, None])
         rows = np.where(real, self._starts[members, None] + positions - 1, -1)
         rows[:, 0] = -2
-        words = self._words[rows]
+        words = self.words[rows]
         if random:
             for group, chance, _ in _DROPOUT:
                 _blank(words, group, real & (random.random((len(members), 1)) < chance))
@@ -100,8 +138,9 @@ class Corpus:
         if random:
             for group, _, chance in _DROPOUT:
                 _blank(words, group, real & (random.random(real.shape) < severity * chance))
-        arrays = words, pairs, real, *self._gold[:, rows]
-        return Batch(members, lengths, *(torch.from_numpy(array).to(device) for array in arrays))
+        arrays = words, pairs, real, *self._gold[:, rows], rows, self._doubts[rows]
+        tensors = (torch.from_numpy(array).to(device) for array in arrays)
+        return Batch(self, members, lengths, *tensors)
 
 
 def _blank(words: NDArray[np.int32], group: list[int | slice], chosen: NDArray[np.bool_]) -> None:

@@ -1,11 +1,16 @@
 """From rows of word numbers to vectors: summed embeddings, and a BiLSTM over them."""
 
+from typing import NamedTuple
+
 import torch
 from torch import Tensor, nn
 from torch.nn.functional import embedding_bag
 
 from parsers.neural import vocabulary as columns
 from parsers.neural.batches import Batch
+from parsers.neural.randomness import Dropout
+from parsers.neural.spelling import CharacterCNN
+from parsers.neural.states import STATE_SIZE, StateMixer
 from parsers.neural.vectors import VECTOR_SIZE
 from parsers.neural.vocabulary import ROOT, Vocabulary
 
@@ -13,17 +18,17 @@ _LEXICAL_SIZE, _TAG_SIZE = 80, 80
 _TAG_COLUMNS = [columns.SHAPE, columns.UPOS, *range(columns.XPOS, columns.COLUMNS)]
 
 
-class Dropout(nn.Module):
-    """Ordinary dropout. On a CPU, uniform numbers are drawn much faster than Bernoulli ones."""
+class Inputs(NamedTuple):
+    """What a network reads besides embeddings. The defaults are those of format 1.
 
-    def __init__(self, chance: float) -> None:
-        super().__init__()
-        self.kept = 1 - chance
+    `characters` is the size of a word's vector from its spelling. An `adapted` network has a copy
+    for predicted tags, which reads their confidence. `bands` are those of a pretrained encoder.
+    """
 
-    def forward(self, values: Tensor) -> Tensor:
-        if not self.training:
-            return values
-        return values * torch.rand_like(values).lt_(self.kept).div_(self.kept)
+    characters: int = 0
+    adapted: bool = False
+    bands: tuple[int, ...] = ()
+    state_size: int = 0
 
 
 class Embeddings(nn.Module):
@@ -57,12 +62,19 @@ def _summed(table: Tensor, items: Tensor) -> Tensor:
 
 
 class Encoder(nn.Module):
-    """Embeddings under a residual BiLSTM. With no layers, each word is seen alone."""
+    """A word's vectors under a residual BiLSTM. With no layers, each word is seen alone."""
 
-    def __init__(self, vocabulary: Vocabulary, layers: int, hidden: int, dropout: float) -> None:
+    def __init__(
+        self, vocabulary: Vocabulary, inputs: Inputs, layers: int, hidden: int, dropout: float
+    ) -> None:
         super().__init__()
         self.embeddings = Embeddings(vocabulary)
-        sizes = [Embeddings.size] + [2 * hidden] * layers
+        characters = len(vocabulary.characters), inputs.characters
+        self.spelling = CharacterCNN(*characters) if inputs.characters else None
+        self.doubt = nn.Parameter(torch.zeros(Embeddings.size)) if inputs.adapted else None
+        self.mixer = StateMixer(inputs.bands, inputs.state_size) if inputs.bands else None
+        size = Embeddings.size + inputs.characters + STATE_SIZE * bool(inputs.bands)
+        sizes = [size] + [2 * hidden] * layers
         self.size = sizes[-1]
         self.rightward = nn.ModuleList(nn.LSTM(size, hidden) for size in sizes[:-1])
         self.leftward = nn.ModuleList(nn.LSTM(size, hidden) for size in sizes[:-1])
@@ -71,7 +83,7 @@ class Encoder(nn.Module):
 
     def forward(self, batch: Batch) -> Tensor:
         """`[sentences, positions, size]`."""
-        states: Tensor = self.input_dropout(self.embeddings(batch.words))
+        states: Tensor = self.input_dropout(self._vectors(batch))
         # Packed sequences miss the fast LSTM kernels. Mirroring each sentence within its own
         # length keeps the padding last in both directions, where it can do no harm.
         sentences, size = batch.real.shape
@@ -92,3 +104,14 @@ class Encoder(nn.Module):
             below = read if below is None else read + below
             states = self.dropout(norm(below))
         return states.transpose(0, 1).contiguous()
+
+    def _vectors(self, batch: Batch) -> Tensor:
+        parts = [self.embeddings(batch.words)]
+        if self.doubt is not None:
+            parts[0] = torch.addcmul(parts[0], batch.doubts[:, :, None], self.doubt)
+        if self.spelling:
+            spelled, index = batch.spellings()
+            parts.append(nn.functional.embedding(index, self.spelling(spelled)))
+        if self.mixer:
+            parts.append(self.mixer(batch))
+        return torch.cat(parts, 2)

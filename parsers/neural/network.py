@@ -1,7 +1,8 @@
-"""What both backends' networks have: a vocabulary, an encoder, a labeller, and a stored form."""
+"""What every network has: a vocabulary, an encoder, a labeller, and a stored form."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from copy import deepcopy
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -12,16 +13,20 @@ from numpy.typing import NDArray
 from torch import nn
 
 from parsers.neural.batches import Batch, Corpus
-from parsers.neural.encoder import Encoder
+from parsers.neural.encoder import Encoder, Inputs
+from parsers.neural.randomness import initialising
 from parsers.neural.scorers import Labeller
+from parsers.neural.settings import NetworkSettings
 from parsers.neural.vectors import principal_components, read_vectors
 from parsers.neural.vocabulary import Vocabulary
 from treebank import ArcweaveError, Example, Sentence, UsageError
 from treebank.labels import LabelScheme
 from treebank.storage import damaged, read_arrays, read_json, write_arrays, write_json
 
-FORMAT = 1
-_DESCRIPTION, _WEIGHTS = "network.json", "weights.safetensors"
+FORMAT = 2
+_DESCRIPTION, _WEIGHTS, _ADAPTED = "network.json", "weights.safetensors", "adapted.safetensors"
+# The large tables, which the copy for predicted tags shares with its original.
+_SHARED = ("encoder.embeddings.lexical", "encoder.embeddings.vectors")
 # Enough words for efficient matrix products, and few enough to stay in the processor's cache.
 _PARSING_WORDS = 700
 
@@ -31,10 +36,13 @@ class Inventory(NamedTuple):
 
     vocabulary: Vocabulary
     scheme: LabelScheme
+    inputs: Inputs
     vectors: NDArray[np.float32] | None = None
 
     @classmethod
-    def learn(cls, train: Sequence[Example], vector_file: Path | None) -> Self:
+    def learn(
+        cls, train: Sequence[Example], settings: NetworkSettings, vector_file: Path | None
+    ) -> Self:
         """Collect words, tags and labels, and the pretrained vectors if there are any."""
         if all(head < 0 for example in train for head in example.tree.heads):
             raise ArcweaveError("no word of the training data has a head: nothing to learn from")
@@ -46,49 +54,93 @@ class Inventory(NamedTuple):
             root_labels=scheme.root_labels or {scheme.root: 0},
             word_labels=scheme.word_labels or {"dep": 0},
         )
+        inputs = _inputs(sentences, settings)
         if vector_file is None:
-            return cls(Vocabulary.learn(sentences), scheme)
+            return cls(Vocabulary.learn(sentences), scheme, inputs)
         forms = {form for sentence in sentences for form in sentence.forms}
         vectors = read_vectors(vector_file, forms | {form.lower() for form in forms})
         reduced = principal_components(np.stack([*vectors.values()]))
-        return cls(Vocabulary.learn(sentences, [*vectors]), scheme, reduced)
+        return cls(Vocabulary.learn(sentences, [*vectors]), scheme, inputs, reduced)
+
+
+def _inputs(sentences: Sequence[Sentence], settings: NetworkSettings) -> Inputs:
+    inputs = Inputs(settings.characters, any(sentence.jackknifed for sentence in sentences))
+    if sentences[0].states is None or settings.pretrained == "none":
+        return inputs
+    _, bands, size = np.asarray(sentences[0].states).shape
+    read = {"all": range(bands), "lower": [0], "upper": [bands - 1]}[settings.pretrained]
+    return inputs._replace(bands=tuple(read), state_size=size)
 
 
 class Network(nn.Module):
     """An encoder and a labeller, to which each backend adds its way of finding heads."""
 
+    adapted: Self | None = None
+
     def __init__(self, inventory: Inventory, layers: int, hidden: int, dropout: float) -> None:
         super().__init__()
-        self.vocabulary, self.scheme, vectors = inventory
+        self.vocabulary, self.scheme, self.inputs, vectors = inventory
         self.deprels = self.scheme.deprels
-        self.encoder = Encoder(self.vocabulary, layers, hidden, dropout)
+        self.encoder = Encoder(self.vocabulary, self.inputs, layers, hidden, dropout)
         self.labeller = Labeller(self.encoder.size, self.scheme, dropout / 2)
         if vectors is not None:
             self.encoder.embeddings.vectors[1:] = torch.from_numpy(vectors)
 
+    @property
+    def device(self) -> torch.device:
+        return self.labeller.barred.device
+
+    def adapt(self) -> Self:
+        """Make the copy for predicted tags. From now on the lexical embeddings stay as they are."""
+        embeddings = self.encoder.embeddings
+        shared = self.vocabulary, embeddings.lexical.requires_grad_(False), embeddings.vectors
+        copy = deepcopy(self, {id(part): part for part in shared})
+        # Past PyTorch, which would take the copy for one of the layers.
+        vars(self)["adapted"] = copy
+        return copy
+
+    def suited_to(self, batch: Batch) -> Self:
+        """The network for the batch's kind of tags."""
+        return self.adapted if self.adapted and batch.corpus.predicted[batch.members[0]] else self
+
     def batches(self, sentences: Sequence[Sentence]) -> Iterator[Batch]:
-        """The sentences that have words, in batches for parsing."""
+        """The sentences that have words, in batches for parsing, each with one kind of tags."""
         if any(sentences):
             corpus = Corpus(self.vocabulary, sentences)
-            for members in corpus.groups(_PARSING_WORDS):
-                yield corpus.batch(members, self.labeller.barred.device)
+            for predicted in (False, True):
+                for members in corpus.groups(_PARSING_WORDS, predicted):
+                    yield corpus.batch(members, self.device)
 
     def save(self, folder: Path, extras: Mapping[str, Any]) -> None:
         """Write the weights at half precision, and the inventory with a backend's `extras`."""
-        inventory = {"vocabulary": self.vocabulary.stored(), "scheme": asdict(self.scheme)}
+        inventory = {
+            "vocabulary": self.vocabulary.stored(),
+            "scheme": asdict(self.scheme),
+            "inputs": self.inputs._asdict(),
+        }
         write_json(folder / _DESCRIPTION, FORMAT, {**extras, **inventory})
-        weights = {name: array.half().numpy() for name, array in self.state_dict().items()}
-        write_arrays(folder / _WEIGHTS, weights)
+        self._write(folder / _WEIGHTS, ())
+        if self.adapted:
+            self.adapted._write(folder / _ADAPTED, _SHARED)
 
     def restore(self, folder: Path) -> None:
         """Take over the weights that `save` wrote."""
-        arrays = read_arrays(folder / _WEIGHTS)
+        self._read(folder / _WEIGHTS, ())
+        if self.inputs.adapted:
+            self.adapt()._read(folder / _ADAPTED, _SHARED)
+
+    def _write(self, path: Path, omitted: Sequence[str]) -> None:
+        weights = self.state_dict().items()
+        write_arrays(path, {name: w.half().numpy() for name, w in weights if name not in omitted})
+
+    def _read(self, path: Path, omitted: Sequence[str]) -> None:
+        weights = {name: torch.from_numpy(array) for name, array in read_arrays(path).items()}
         try:
-            self.load_state_dict({name: torch.from_numpy(array) for name, array in arrays.items()})
+            self.load_state_dict(weights | {name: self.state_dict()[name] for name in omitted})
         except RuntimeError as error:
-            raise damaged(folder / _WEIGHTS) from error
-        if not all(weights.isfinite().all() for weights in self.parameters()):
-            raise damaged(folder / _WEIGHTS)
+            raise damaged(path) from error
+        if not all(own.isfinite().all() for own in self.parameters()):
+            raise damaged(path)
         self.eval()
 
 
@@ -97,8 +149,8 @@ def description(folder: Path) -> Iterator[tuple[Inventory, dict[str, Any]]]:
     """The inventory and extras that `Network.save` wrote. A failure to use them is damage."""
     content = read_json(folder / _DESCRIPTION, FORMAT)
     try:
-        inventory = Inventory(Vocabulary(**content["vocabulary"]), LabelScheme(**content["scheme"]))
-        with torch.random.fork_rng(devices=[]):
-            yield inventory, content
+        vocabulary, scheme = Vocabulary(**content["vocabulary"]), LabelScheme(**content["scheme"])
+        with initialising():
+            yield Inventory(vocabulary, scheme, Inputs(**content.get("inputs", {}))), content
     except (KeyError, TypeError, ValueError, RuntimeError, UsageError) as error:
         raise damaged(folder / _DESCRIPTION) from error

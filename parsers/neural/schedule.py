@@ -1,9 +1,12 @@
 """How long and how cautiously to train, from the size of the treebank."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Self
 
-_PEAK_RATE, _WARM_UP, _LAST_SHARE = 4e-3, 0.04, 0.1
+from treebank import Example
+
+_WARM_UP, _LAST_SHARE = 0.04, 0.1
 # The values below are for a treebank of this many words, and are scaled for others.
 _SMALL = 14_000
 # Up to 16 passes are made whenever they come to no more than this many words.
@@ -26,20 +29,31 @@ class Schedule:
     # Learning the training words by heart is what harms a small model most, so their embeddings
     # fade within a few epochs unless the data keeps renewing them.
     lexical_decay: float
+    peak_rate: float = 4e-3
 
     @classmethod
     def suited_to(cls, words: int) -> Self:
         """The schedule for a treebank of `words` words."""
         growth = max(1, words / _SMALL)
         return cls(
-            epochs=max(6, round(28 / growth**0.33), min(16, _AFFORDABLE // words)),
+            epochs=max(4, round(28 / growth**0.33), min(16, _AFFORDABLE // words)),
             batch_words=max(100, round(300 * (words / _SMALL) ** 0.3)),
             input_dropout=1 / growth**0.18,
             decay=0.2 / growth**0.35,
             lexical_decay=2 / growth**0.35,
         )
 
+    @classmethod
+    def of(cls, train: Sequence[Example], epochs: int, pretrained: bool, share: float = 1) -> Self:
+        """`epochs` passes, or if that is 0 a `share` of the usual; half as many if `pretrained`."""
+        usual = cls.suited_to(max(1, sum(len(tree) for _, tree in train)))
+        by_size = round(usual.epochs * (0.5 if pretrained else share))
+        return replace(usual, epochs=epochs or max(4, by_size))
 
-def learning_rate(done: float) -> float:
-    """A short rise and a long linear fall, as `done` goes from 0 to 1."""
-    return _PEAK_RATE * min(done / _WARM_UP, 1 - (1 - _LAST_SHARE) * done)
+    def fine_tuning(self) -> Self:
+        """A short and gentle sequel."""
+        return replace(self, epochs=max(1, round(self.epochs / 7)), peak_rate=self.peak_rate / 2)
+
+    def learning_rate(self, done: float) -> float:
+        """A short rise and a long linear fall, as `done` goes from 0 to 1."""
+        return self.peak_rate * min(done / _WARM_UP, 1 - (1 - _LAST_SHARE) * done)

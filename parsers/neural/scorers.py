@@ -5,8 +5,8 @@ from torch import Tensor, nn
 from torch.nn.functional import cross_entropy, leaky_relu
 
 from parsers.neural.batches import Batch
-from parsers.neural.encoder import Dropout
 from parsers.neural.pairs import PAIR_OFFSETS, PAIR_VALUES, summed_weights
+from parsers.neural.randomness import Dropout
 from treebank.labels import LabelScheme
 
 # Finite, so that a row with nothing possible still has a softmax.

@@ -1,17 +1,19 @@
 """The training loop: Adam with warm-up and decay, averaged weights, and early stopping on dev."""
 
 import logging
-import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 
 from parsers.neural.batches import Batch, Corpus
 from parsers.neural.network import Network
-from parsers.neural.schedule import Schedule, learning_rate
+from parsers.neural.randomness import dropping_by, seed_of
+from parsers.neural.schedule import Schedule
 from treebank import NO_HEAD, Backend, Example, Training, UsageError
 from treebank.progress import progress
 
@@ -26,26 +28,7 @@ _NOISE = 0.01
 # encoder is used to. The table is scaled by this in the end.
 _LEXICAL_SCALE = 0.75
 
-
-@contextmanager
-def seeded(training: Training, name: str) -> Iterator[None]:
-    """Check the device, and seed PyTorch without disturbing the caller's random numbers.
-
-    The backend's `name` is part of the seed: two networks that start alike would err alike.
-    """
-    try:
-        torch.zeros(1, device=training.device).cpu()
-    except (RuntimeError, AssertionError, ImportError) as error:
-        cause = str(error).partition("\n")[0].partition(". ")[0]
-        raise UsageError(f"cannot train on the device '{training.device}': {cause}") from error
-    with torch.random.fork_rng(devices=[]):
-        torch.manual_seed(zlib.crc32(f"{name} {training.seed}".encode()))
-        # Adam's moments for rare words decay into denormal numbers, which are very slow.
-        torch.set_flush_denormal(True)
-        try:
-            yield
-        finally:
-            torch.set_flush_denormal(False)
+Net = TypeVar("Net", bound=Network)
 
 
 def attachment_score(backend: Backend, gold: Sequence[Example]) -> float:
@@ -66,57 +49,97 @@ def sample(examples: Sequence[Example], words: int) -> Sequence[Example]:
 
 
 def optimise(
-    backend: Backend,
-    network: Network,
-    loss: Callable[[Batch], Tensor],
+    name: str,
+    network: Net,
+    loss: Callable[[Net, Batch], Tensor],
+    score: Callable[[Sequence[Example]], float],
     train: Sequence[Example],
     dev: Sequence[Example],
     training: Training,
-    epochs: int,
+    schedule: Schedule,
 ) -> None:
-    """Train the network with which `backend` parses, and leave it on the CPU, ready to parse."""
+    """Train a network, and leave it on the CPU, ready for use. `score` is its accuracy on dev.
+
+    If sentences have jackknifed tags, a copy is then fine-tuned on those. One network for both
+    kinds of tags would lose some points where the tags are right.
+    """
+    random = np.random.default_rng(seed_of(name, training.seed))
+    if network.encoder.mixer:
+        network.encoder.mixer.standardise([own for own, _ in sample(train, _CHECKED_WORDS)])
+    network.to(_device(training.device))
     sentences, trees = zip(*train, strict=True)
     corpus = Corpus(network.vocabulary, sentences, trees, network.deprels)
-    schedule = Schedule.suited_to(int(corpus.lengths.sum()))
-    random = np.random.default_rng(torch.initial_seed())
+    check = partial(score, sample(dev, _CHECKED_WORDS)) if dev else None
+    _descend(name, network, loss, corpus, schedule, random, check)
+    if network.inputs.adapted:
+        predicted = [sentence.jackknifed or sentence for sentence in sentences]
+        corpus = Corpus(network.vocabulary, predicted, trees, network.deprels)
+        name += " for predicted tags"
+        _descend(name, network.adapt(), loss, corpus, schedule.fine_tuning(), random, None)
+    network.encoder.embeddings.lexical.data.mul_(_LEXICAL_SCALE)
+    for each in filter(None, (network, network.adapted)):
+        # Rounded as they will be stored, so that saving and loading change no parse.
+        each.cpu().half().float().eval().zero_grad()
+
+
+def _descend(
+    name: str,
+    network: Net,
+    loss: Callable[[Net, Batch], Tensor],
+    corpus: Corpus,
+    schedule: Schedule,
+    random: np.random.Generator,
+    score: Callable[[], float] | None,
+) -> None:
+    """Gradient descent, on the sentences with predicted tags if the corpus has any."""
     plan = []
-    for _ in range(epochs or schedule.epochs):
-        groups = list(corpus.groups(schedule.batch_words, random))
+    for _ in range(schedule.epochs):
+        groups = list(corpus.groups(schedule.batch_words, bool(corpus.predicted.any()), random))
         plan += [groups[index] for index in random.permutation(len(groups))]
 
-    device = torch.device(training.device)
-    optimiser = _optimiser(network.to(device).train(), schedule)
-    live = [weights.data for weights in network.parameters()]
+    optimiser, device = _optimiser(network.train(), schedule), network.device
+    live = [weights.data for weights in _learning(network)]
     average = [weights.clone() for weights in live]
     kept, best, setbacks = average, 0.0, 0
-    dev = sample(dev, _CHECKED_WORDS)
-    checks = {len(plan) * check // _CHECKS for check in range(3, _CHECKS + 1)} if dev else set()
-    with progress(plan, f"training {type(backend).__name__}", "batch") as bar:
+    checks = {len(plan) * check // _CHECKS for check in range(3, _CHECKS + 1)}
+    with progress(plan, f"training {name}", "batch") as bar, dropping_by(random), _no_denormals():
         for step, members in enumerate(bar, 1):
             done = step / len(plan)
             for group in optimiser.param_groups:
-                group["lr"] = learning_rate(done)
+                group["lr"] = schedule.learning_rate(done)
             optimiser.zero_grad()
             batch = corpus.batch(members, device, random, schedule.input_dropout)
-            torch.autograd.backward(loss(batch) / schedule.batch_words)
-            torch.nn.utils.clip_grad_norm_(optimiser.param_groups[0]["params"], 1.0, foreach=True)
+            torch.autograd.backward(loss(network, batch) / schedule.batch_words)
+            # PyTorch refuses its faster way on some devices, and leaves it off on the CPU.
+            clipped, fast = optimiser.param_groups[0]["params"], device.type == "cpu" or None
+            torch.nn.utils.clip_grad_norm_(clipped, 1.0, foreach=fast)
             optimiser.step()
             for mean, weights in zip(average, live, strict=True):
                 mean.lerp_(weights, min(1, 1 / (_AVERAGED * step)))
-            if step in checks:
+            if score and step in checks:
                 with _parsing_with(network, average):
-                    score = attachment_score(backend, dev)
-                bar.set_postfix_str(f"dev LAS {100 * score:.1f}", refresh=False)
-                best, setbacks = max(best, score), setbacks + 1
-                if score >= best - _NOISE:
+                    accuracy = score()
+                bar.set_postfix_str(f"dev {100 * accuracy:.1f}", refresh=False)
+                best, setbacks = max(best, accuracy), setbacks + 1
+                if accuracy >= best - _NOISE:
                     kept, setbacks = [mean.clone() for mean in average], 0
                 if setbacks == _PATIENCE:
-                    log.info("stopped after %d%% of training: dev LAS is falling", 100 * done)
+                    log.info("%s: stopped after %d%%, as it gets worse on dev", name, 100 * done)
                     break
     _assign(network, kept)
-    network.encoder.embeddings.lexical.data.mul_(_LEXICAL_SCALE)
-    # Rounded as they will be stored, so that saving and loading change no parse.
-    network.cpu().half().float().eval().zero_grad()
+
+
+def _learning(network: Network) -> list[nn.Parameter]:
+    return [weights for weights in network.parameters() if weights.requires_grad]
+
+
+def _device(name: str) -> torch.device:
+    try:
+        torch.zeros(1, device=name).cpu()
+    except (RuntimeError, AssertionError, ImportError) as error:
+        cause = str(error).partition("\n")[0].partition(". ")[0]
+        raise UsageError(f"cannot train on the device '{name}': {cause}") from error
+    return torch.device(name)
 
 
 def _optimiser(network: Network, schedule: Schedule) -> torch.optim.Optimizer:
@@ -130,13 +153,23 @@ def _optimiser(network: Network, schedule: Schedule) -> torch.optim.Optimizer:
 
 
 @contextmanager
+def _no_denormals() -> Iterator[None]:
+    """Adam's moments for rare words decay into denormal numbers, which are very slow."""
+    torch.set_flush_denormal(True)
+    try:
+        yield
+    finally:
+        torch.set_flush_denormal(False)
+
+
+@contextmanager
 def _parsing_with(network: Network, values: Sequence[Tensor]) -> Iterator[None]:
-    earlier = [weights.data.clone() for weights in network.parameters()]
+    earlier = [weights.data.clone() for weights in _learning(network)]
     _assign(network.eval(), values)
     yield
     _assign(network.train(), earlier)
 
 
 def _assign(network: Network, values: Sequence[Tensor]) -> None:
-    for weights, value in zip(network.parameters(), values, strict=True):
+    for weights, value in zip(_learning(network), values, strict=True):
         weights.data.copy_(value)

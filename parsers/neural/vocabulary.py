@@ -9,6 +9,7 @@ from typing import Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from parsers.neural.spelling import FIRST_CHARACTER, alphabet
 from treebank import Sentence
 from treebank.sentence import BLANK, features
 
@@ -24,19 +25,27 @@ AGREEING = ("Case", "Number", "Gender", "Person", "VerbForm", "Tense")
 # Tags that make an arc across them less likely. The numbers fill the LANDMARK column.
 PUNCTUATION, VERB, CONJUNCTION = 1, 2, 3
 _LANDMARKS = {"PUNCT": PUNCTUATION, "VERB": VERB, "CCONJ": CONJUNCTION, "CONJ": CONJUNCTION}
-_MOST_LEXICAL = 16_000
+# Every step of training updates the whole table, so it grows only with a very large treebank.
+_FEWEST_LEXICAL, _MOST_LEXICAL, _WORDS_AN_ITEM = 16_000, 32_000, 25
 _FORMS_REMEMBERED = 30_000
 
 Value = TypeVar("Value", bound=Hashable)
 
 
 class Vocabulary:
-    """Numbers for three tables: lexical items, tags, and words that have a pretrained vector."""
+    """Numbers for lexical items, tags, words that have a pretrained vector, and characters."""
 
-    def __init__(self, lexical: Sequence[str], tags: Sequence[str], vectors: Sequence[str]) -> None:
+    def __init__(
+        self,
+        lexical: Sequence[str],
+        tags: Sequence[str],
+        vectors: Sequence[str],
+        characters: Sequence[str] = (),
+    ) -> None:
         self.lexical = {item: number for number, item in enumerate(lexical, 1)}
         self.tags = {tag: number for number, tag in enumerate(tags, ROOT + 1)}
         self.vectors = {word: number for number, word in enumerate(vectors, 1)}
+        self.characters = {sign: number for number, sign in enumerate(characters, FIRST_CHARACTER)}
         # Most of a batch's forms were in the batches before it.
         self._form_columns = lru_cache(_FORMS_REMEMBERED)(self._columns_of_form)
 
@@ -45,19 +54,22 @@ class Vocabulary:
         """Keep every tag, and the commonest lexical items of those seen twice or more."""
         lexical: Counter[str] = Counter()
         tags: set[str] = set()
-        for form, count in Counter(chain.from_iterable(s.forms for s in sentences)).items():
+        forms = Counter(chain.from_iterable(sentence.forms for sentence in sentences))
+        for form, count in forms.items():
             lexical.update(dict.fromkeys(_spellings(form), count))
             tags.add(_shape(form))
         for sentence in sentences:
             lexical.update(_lemma(lemma) for lemma in sentence.lemmas if lemma != BLANK)
         for analysis in set(_analyses(sentences)):
             tags.update(_tags(analysis))
-        kept = [item for item, count in lexical.most_common(_MOST_LEXICAL) if count > 1]
-        return cls(kept, sorted(tags - {""}), vectors)
+        room = min(max(_FEWEST_LEXICAL, forms.total() // _WORDS_AN_ITEM), _MOST_LEXICAL)
+        kept = [item for item, count in lexical.most_common(room) if count > 1]
+        return cls(kept, sorted(tags - {""}), vectors, alphabet(forms))
 
     def stored(self) -> dict[str, list[str]]:
         """The arguments that rebuild this vocabulary."""
-        return {"lexical": [*self.lexical], "tags": [*self.tags], "vectors": [*self.vectors]}
+        tables = "lexical", "tags", "vectors", "characters"
+        return {table: [*getattr(self, table)] for table in tables}
 
     def encode(self, sentences: Sequence[Sentence]) -> NDArray[np.int32]:
         """`[words, COLUMNS]` for all the words of `sentences`, one after another."""

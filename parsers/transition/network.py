@@ -29,7 +29,7 @@ class TransitionNetwork(Network):
         self.oracle = Oracle(size, reach, dropout)
         self.heads = ArcScorer(size, settings.hidden, dropout) if settings.encoder else None
 
-    def loss(self, gold: Sequence[Decisions], batch: Batch) -> Tensor:
+    def loss(self, batch: Batch, gold: Sequence[Decisions]) -> Tensor:
         """Cross-entropy of moves, labels and heads. `gold` is for the whole corpus."""
         states = self.encoder(batch)
         loss = self.oracle.loss(states, batch, [gold[member] for member in batch.members])

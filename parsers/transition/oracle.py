@@ -10,7 +10,7 @@ from torch import Tensor, nn
 from torch.nn.functional import cross_entropy, leaky_relu
 
 from parsers.neural.batches import Batch
-from parsers.neural.encoder import Dropout
+from parsers.neural.randomness import Dropout
 from parsers.neural.scorers import IMPOSSIBLE, PairEmbedding
 from parsers.transition.static_oracle import Step
 from parsers.transition.system import Move, State

@@ -16,7 +16,9 @@ from torch import Tensor
 from parsers.neural.batches import Batch
 from parsers.neural.kbest import LabelModel, best_arcs, in_order
 from parsers.neural.network import Inventory, description
-from parsers.neural.training import optimise, sample, seeded
+from parsers.neural.randomness import initialising, seed_of
+from parsers.neural.schedule import Schedule
+from parsers.neural.training import attachment_score, optimise, sample
 from parsers.transition.agenda import Advice, advice, agenda_search
 from parsers.transition.beam import Scoring, beam_search
 from parsers.transition.bonuses import RuleScorer, RuleWeights, no_bonuses
@@ -65,16 +67,16 @@ class TransitionParser:
     ) -> Self:
         """Learn from `train`. `dev` serves for early stopping and for the rules' weights."""
         settings = with_options(cls.defaults, options)
-        with seeded(training, "transition"):
-            inventory = Inventory.learn(train, training.vectors)
-            reach, decisions, rulebook = training_data(
-                train, settings, inventory.scheme.single_root
-            )
+        inventory = Inventory.learn(train, settings, training.vectors)
+        reach, decisions, rulebook = training_data(train, settings, inventory.scheme.single_root)
+        with initialising(seed_of("transition", training.seed)):
             network = TransitionNetwork(inventory, settings, reach)
-            plain = replace(settings, variant="dd", search="beam", labeller="neural")
-            learner = cls(network, plain, rulebook, {"beam": {"dd": RuleWeights()}})
-            loss = partial(network.loss, decisions)
-            optimise(learner, network, loss, train, dev, training, settings.epochs)
+        plain = replace(settings, variant="dd", search="beam", labeller="neural")
+        learner = cls(network, plain, rulebook, {"beam": {"dd": RuleWeights()}})
+        loss = partial(TransitionNetwork.loss, gold=decisions)
+        score = partial(attachment_score, learner)
+        schedule = Schedule.of(train, settings.epochs, bool(network.inputs.bands))
+        optimise("transition", network, loss, score, train, dev, training, schedule)
         weights = {search: learner.fitted_weights(dev, search) for search in get_args(Search)}
         return cls(network, settings, rulebook, weights)
 
@@ -128,7 +130,7 @@ class TransitionParser:
             return in_order(parts, sentences)
 
     def _parse(self, batch: Batch, sentences: Sequence[Sentence]) -> dict[int, KBestArcs]:
-        network = self.network
+        network = self.network.suited_to(batch)
         states = network.encoder(batch)
         tags = [tags_of(sentences[member]) for member in batch.members]
         search, scoring = self.settings.search, network.scoring(states, batch)

@@ -86,7 +86,7 @@ def test_saving_and_loading_change_nothing(kind, tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format": 2}, "newer"),
+        ({"format": 99}, "newer"),
         ({"vocabulary": {}}, "network.json"),
         ({"settings": {"hidden": 0}}, "network.json"),
         ({"settings": {"hidden": 8}}, "weights.safetensors"),
@@ -137,7 +137,7 @@ def test_stops_when_dev_gets_worse(kind, monkeypatch, caplog):
         seen.append(backend.network.labeller.output.weight.detach().clone())
         return next(scores)
 
-    monkeypatch.setattr(training, "attachment_score", score)
+    monkeypatch.setattr(f"{kind.__module__}.attachment_score", score)
     few = demo_part("train")[:3]
     with caplog.at_level(logging.INFO, "arcweave"):
         parser = kind.fit(few, few, Training(), {**SMALL, "epochs": "16"})

@@ -9,7 +9,7 @@ import torch
 
 from parsers.neural import vectors
 from parsers.neural.batches import Corpus
-from parsers.neural.encoder import Encoder
+from parsers.neural.encoder import Encoder, Inputs
 from parsers.neural.pairs import PAIR_VALUES
 from parsers.neural.vectors import principal_components, read_vectors
 from parsers.neural.vocabulary import AGREEING, Vocabulary
@@ -63,7 +63,7 @@ def test_pair_features_number_their_descriptions_one_to_one():
 
 def test_the_encoder_equals_a_bidirectional_lstm_on_each_sentence_alone():
     vocabulary, batch = batch_of([sentence_of("A B C D"), sentence_of("B A")])
-    encoder = Encoder(vocabulary, 1, 5, 0.0)
+    encoder = Encoder(vocabulary, Inputs(), 1, 5, 0.0)
     both = torch.nn.LSTM(encoder.embeddings.size, 5, bidirectional=True)
     leftward = {f"{name}_reverse": value for name, value in encoder.leftward[0].named_parameters()}
     both.load_state_dict(encoder.rightward[0].state_dict() | leftward)

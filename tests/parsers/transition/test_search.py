@@ -47,8 +47,9 @@ def test_a_rule_decides_between_two_recommended_moves():
 def random_network(sentence, single_root, seed, dependents):
     torch.manual_seed(seed)
     heads = (0, *[int(single_root)] * (len(sentence) - 1))
-    inventory = Inventory.learn([Example(sentence, Tree(heads, ("a",) * len(heads)))], None)
-    network = TransitionNetwork(inventory, TransitionSettings(hidden=8), REACH).eval()
+    train = [Example(sentence, Tree(heads, ("a",) * len(heads)))]
+    settings = TransitionSettings(hidden=8)
+    network = TransitionNetwork(Inventory.learn(train, settings, None), settings, REACH).eval()
     network.requires_grad_(False)
     for weights in (network.oracle.output.weight, network.oracle.depths, network.heads.head.weight):
         weights.normal_(std=0.4)
