@@ -14,7 +14,8 @@ from benchmarks.tagging import english_tagger, plain_text
 from eval.alignment import project
 from eval.scores import scores_of
 from toolkit.ensemble.ensemble import Ensemble
-from toolkit.ensemble.model import BUNDLED, TAGGER
+from toolkit.ensemble.model import BUNDLED
+from toolkit.ensemble.model import UDPIPE_TAGGER as TAGGER
 from toolkit.pipeline.parsing import Job
 from toolkit.studies.gold import gold_of
 from toolkit.studies.proposals import ProposalCache

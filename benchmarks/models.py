@@ -1,33 +1,79 @@
-"""Whole models, put together from the cached backends as `train` would have made them."""
+"""Whole models with all four backends and a tagger, trained once and kept in the cache."""
 
-import shutil
-from functools import cache
+import json
+import logging
+import resource
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
-from benchmarks.corpora import CACHE, examples, parsed, trained
-from combiners.combination import Combination
-from toolkit.ensemble.backends import BUILT_IN, backend_class
-from toolkit.ensemble.model import TAGGER, Model, fingerprints, new_model_folder
-from toolkit.inputs.coverage import Coverage
+from benchmarks.corpora import CACHE, path_of
+from toolkit.ensemble.ensemble import Ensemble
+from toolkit.ensemble.fitting import read_trees, train_from
+from toolkit.ensemble.settings import TrainingSettings
+from toolkit.runtime.limits import use_one_thread
+from toolkit.studies.proposals import ProposalCache
+from treebank import Training
+from treebank.batching import batches
+from treebank.reading import read_treebank
+
+ENCODER = "FacebookAI/xlm-roberta-base"
+# These models are scored on gold words, so their tokenisers need no training.
+NO_TOKENISER = {"tagger.epochs": "0"}
 
 
-def assemble(treebank: str, folder: Path) -> None:
-    """Write a model of all four backends, with weights fitted on the whole of dev."""
-    train, dev = examples(treebank, "train"), examples(treebank, "dev")
-    arcs = {name: parsed(trained(backend_class(name), treebank, name), dev) for name in BUILT_IN}
-    combination = Combination.learn_constraints(train).fit_weights(dev, arcs)
-    coverage = Coverage.learn([sentence for sentence, _ in train])
-    seen = fingerprints([sentence for sentence, _ in dev])
-    with new_model_folder(folder) as draft:
-        for name in BUILT_IN:
-            shutil.copytree(CACHE / treebank / name, draft / name)
-        if (CACHE / treebank / TAGGER).exists():
-            shutil.copy(CACHE / treebank / TAGGER, draft)
-        Model(draft, list(BUILT_IN), [], combination, coverage, seen).save()
+def model_of(
+    treebank: str, *, encoder: str | None = None, seed: int = 1, words: int | None = None
+) -> Path:
+    """A treebank's model, trained first if absent. `words` keeps only the start of train."""
+    parts = ["model", encoder and Path(encoder).name, words and f"{words}w", seed > 1 and seed]
+    folder = CACHE / treebank / "-".join(map(str, filter(None, parts)))
+    if not folder.exists():
+        train = read_trees(path_of(treebank, "train"))
+        settings = TrainingSettings(
+            settings=NO_TOKENISER, training=Training(seed), tagger=True, encoder=encoder
+        )
+        with measured(folder):
+            kept = next(batches(train, words)) if words else train
+            train_from(kept, path_of(treebank, "dev"), [], folder, settings)
+    return folder
 
 
-@cache
-def model_of(treebank: str) -> Path:
-    """A treebank's model, put together afresh in each run, in case the combiner has changed."""
-    assemble(treebank, CACHE / treebank / "model")
-    return CACHE / treebank / "model"
+@contextmanager
+def measured(model: Path) -> Iterator[None]:
+    """Show the progress of a training run, and keep its cost beside the model."""
+    use_one_thread()
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("arcweave").setLevel(logging.INFO)
+
+    def usage() -> tuple[float, int]:
+        both = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
+        return sum(own.ru_utime + own.ru_stime for own in both), max(own.ru_maxrss for own in both)
+
+    (before, _), start = usage(), time.monotonic()
+    yield
+    after, peak = usage()
+    cost = {
+        "cpu_seconds": round(after - before),
+        "seconds": round(time.monotonic() - start),
+        "peak_megabytes": peak // 1024,
+    }
+    _cost_file(model).write_text(json.dumps(cost))
+
+
+def cost_of(model: Path) -> Mapping[str, int]:
+    """What `measured` kept."""
+    cost: dict[str, int] = json.loads(_cost_file(model).read_text())
+    return cost
+
+
+def proposals_of(model: Path, treebank: str, *, retag: bool) -> ProposalCache:
+    """The backends' arcs for dev, each half with weights that were fitted on the other."""
+    ensemble = Ensemble.assemble(model, retag=retag)
+    text = list(ensemble.reader().batches(read_treebank(path_of(treebank, "dev"))))
+    return ProposalCache.parse(ensemble, text).cross_fitted([ensemble.members])
+
+
+def _cost_file(model: Path) -> Path:
+    return model.with_name(f"{model.name}.cost.json")

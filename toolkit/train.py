@@ -28,8 +28,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         metavar="K",
         help="fit the weights on K folds of --train too, training each backend K more times",
     )
-    add("--tagger", action="store_true", help="also fit a UDPipe tokeniser and tagger")
-    add("--encoder", metavar="NAME_OR_FOLDER", help="a pretrained encoder for the networks to read")
+    add("--tagger", action="store_true", help="also fit a tokeniser and a tagger")
+    add("--encoder", metavar="NAME_OR_FOLDER", help="a Hugging Face encoder; implies --tagger")
     add("--vectors", metavar="FILE", help="pretrained word vectors, as text")
     add("--device", default="cpu", help="where the neural backends train, such as cuda")
     add("--seed", type=int, default=1, metavar="N", help="(default: 1)")

@@ -21,12 +21,13 @@ class Training:
 
 @runtime_checkable
 class Backend(Protocol):
-    """Anything that proposes arcs. Its class may declare two things:
+    """Anything that proposes arcs. Its class may declare three things:
 
     `defaults`, a frozen dataclass of its settings. A class that does not learn is built with no
     argument, or with the changed settings if the user changes any.
     `rule_based`, for the studies that set rules against learning. It holds of a `GrammarBackend`
     unless that says otherwise.
+    `gold_only`, if in distillation it is to learn from the treebank and not from a teacher's trees.
     """
 
     def parse(self, sentences: Sequence[Sentence]) -> list[KBestArcs]:

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import repeat
-from typing import overload
+from typing import Self, overload
 
 from treebank.errors import ArcweaveError, error_at
 from treebank.sentence import Sentence
@@ -71,6 +71,18 @@ class Record:
             if name.strip() == key:
                 return value.strip()
         return None
+
+    def retagged(self, sentence: Sentence) -> Self:
+        """The same with the LEMMA, UPOS, XPOS and FEATS of `sentence`, which has the same words."""
+        tags = zip(sentence.lemmas, sentence.upos, sentence.xpos, sentence.feats, strict=True)
+        lines = tuple(
+            "\t".join([*row[:LEMMA], *next(tags), *row[HEAD:]] if row[ID].isdigit() else row)
+            for row in self.rows
+        )
+        # A CoNLL-U Plus file may have had no columns for the tags.
+        added = (name for name in COLUMNS[LEMMA:HEAD] if name not in self.columns)
+        columns = (*self.columns, *added)
+        return replace(self, sentence=sentence, rows=LazyRows(lines), columns=columns)
 
     def error(self, cause: str, word: int = 1) -> ArcweaveError:
         """An error that names the file, the line of `word` and the sentence."""

@@ -7,6 +7,7 @@ from functools import lru_cache
 from numpy.typing import ArrayLike
 
 BLANK = "_"
+TAG_COLUMNS = ("lemmas", "upos", "xpos", "feats")
 
 
 @dataclass(frozen=True, slots=True)

@@ -39,6 +39,7 @@ class CompressionParser:
     """
 
     defaults = Settings()
+    gold_only = True
 
     def __init__(
         self, engine: Engine, labelling: Labelling | None = None, precision: Precision | None = None

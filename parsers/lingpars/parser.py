@@ -18,6 +18,7 @@ class LingPars:
 
     model: Model
     defaults = Settings()
+    gold_only = True
 
     @classmethod
     def fit(

@@ -20,15 +20,16 @@ from toolkit.ensemble.backends import (
     plugins,
     unknown_backend,
 )
+from toolkit.ensemble.encoding import ModelEncoder
 from toolkit.ensemble.members import Member, grammar_takers
-from toolkit.ensemble.model import BUNDLED, TAGGER, Model
-from toolkit.ensemble.tagging import open_tagger, tagged
+from toolkit.ensemble.model import BUNDLED, Model
+from toolkit.ensemble.tagging import AnyTagger, StoredTagger, open_tagger, tagged, tagger_of
 from toolkit.inputs.coverage import Coverage, withheld_warning
 from toolkit.inputs.merging import MergeSettings
 from toolkit.inputs.naming import Systems, named_systems, names_and_files
 from toolkit.inputs.reader import HOW_TO_TAG, Batch, InputReader
 from toolkit.inputs.systems import System, check_proposal
-from toolkit.tagging import Tagger, Tokeniser
+from toolkit.tagging import Tokeniser
 from treebank import Backend, KBestArcs, UsageError
 from treebank.reading import check_trees
 
@@ -54,8 +55,7 @@ class Parse(NamedTuple):
 class Ensemble:
     """`parse` takes a batch to trees. Studies `prepare` and `propose` once, and decode many times.
 
-    `coverage` is what the backends know, and None if their input is not to be checked. `encoder`
-    names the folder of the model's encoder anew, and `device` is where networks run.
+    `coverage` is what the backends know, and None if their input is not to be checked.
     """
 
     backends: Mapping[str, Member]
@@ -63,10 +63,9 @@ class Ensemble:
     combination: Combination = field(default_factory=Combination)
     model: Model | None = None
     coverage: Coverage | None = None
-    tagger: Tagger | None = None
+    tagger: AnyTagger | None = None
     retag: bool = False
-    encoder: str | None = None
-    device: str = "cpu"
+    encoder: ModelEncoder | None = None
 
     def __post_init__(self) -> None:
         if self.retag and self.tagger is None:
@@ -116,26 +115,29 @@ class Ensemble:
         if constraint_file is not None:
             constraints = read_constraints(constraint_file, combination.constraints)
             combination = replace(combination, constraints=constraints)
-        if tagger is None and opened:
-            tagger = opened.tagger
-        elif tagger is None and any(member.grammar == "english" for member in members.values()):
-            tagger = BUNDLED / TAGGER
+        if not (tagger or opened) and any(m.grammar == "english" for m in members.values()):
+            tagger = BUNDLED
         ensemble = cls(
             members,
             outside,
             combination,
             opened,
             coverage=(opened.coverage if opened else Coverage()) if members else None,
-            tagger=None if tagger is None else open_tagger(tagger),
+            tagger=open_tagger(tagger) if tagger else tagger_of(opened) if opened else None,
             retag=retag,
-            encoder=encoder,
-            device=device,
+            encoder=_encoder_of(opened, encoder, device),
         )
         ensemble._warn_of_unfitted()
         return ensemble
 
     @classmethod
-    def trained(cls, model: Model, backends: Sequence[Given] | None = None, **fields: Any) -> Self:
+    def trained(
+        cls,
+        model: Model,
+        backends: Sequence[Given] | None = None,
+        device: str = "cpu",
+        **fields: Any,
+    ) -> Self:
         """All of a model that was just trained with `backends`. `fields` sets further fields."""
         members = {}
         for name, given in by_name(model.backends if backends is None else backends).items():
@@ -144,8 +146,12 @@ class Ensemble:
             if not isinstance(given, str | type) and member.trainable:
                 member = replace(member, given=type(given))
             members[name] = member
-        tagger = None if model.tagger is None else open_tagger(model.tagger)
-        fields = {"coverage": model.coverage if members else None, "tagger": tagger, **fields}
+        fields = {
+            "coverage": model.coverage if members else None,
+            "tagger": tagger_of(model),
+            "encoder": _encoder_of(model, None, device),
+            **fields,
+        }
         return cls(members, combination=model.combination, model=model, **fields)
 
     @property
@@ -205,6 +211,9 @@ class Ensemble:
 
         This runs once for a batch, and all that follows uses the sentences that it gives.
         """
+        if self.encoder:
+            pairs = zip(batch.records, self.encoder.attach(batch.sentences), strict=True)
+            batch = replace(batch, records=[replace(own, sentence=new) for own, new in pairs])
         every = self.retag or batch.plain_text
         # Where the tagger tags every sentence, its tags take part in the vote.
         batch = batch if every else batch.voted()
@@ -234,7 +243,8 @@ class Ensemble:
     def portable(self) -> Self:
         """The same with the backends' files inside, for other machines."""
         backends = {name: member.portable() for name, member in self.backends.items()}
-        return replace(self, backends=backends, model=None)
+        tagger = self.tagger.portable() if isinstance(self.tagger, StoredTagger) else self.tagger
+        return replace(self, backends=backends, tagger=tagger, model=None)
 
     def _warn_of_unfitted(self) -> None:
         if self.model is None or self.calibrated or len(self.members) == 1:
@@ -248,6 +258,14 @@ class Ensemble:
             )
         else:
             log.warning("warning: no weights were fitted for this subset; weighing by accuracy")
+
+
+def _encoder_of(model: Model | None, folder: str | None, device: str) -> ModelEncoder | None:
+    if model and model.encoder:
+        return ModelEncoder(model.encoder, folder, device)
+    if folder is not None:
+        raise UsageError("`encoder` says where a model's encoder is, and this model has none")
+    return None
 
 
 def _needs_model(backends: Sequence[Given] | None, grammar: str | None) -> bool:

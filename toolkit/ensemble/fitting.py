@@ -1,29 +1,29 @@
 """Training a model: the backends on train, then the weights on sentences that they did not see."""
 
 import logging
-import operator
-import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from combiners.combination import Combination
 from combiners.constraints.definitions import HARD, Constraints
 from combiners.constraints.files import read_constraints
-from combiners.pool import Proposals
-from toolkit.ensemble.backends import BUILT_IN, Options
+from toolkit.ensemble.backends import BUILT_IN
+from toolkit.ensemble.encoding import encode_treebank
+from toolkit.ensemble.jackknifing import fit_tagger, fit_tokeniser, has_upos
+from toolkit.ensemble.member_fitting import fit_members, try_grammars
 from toolkit.ensemble.members import Member, grammar_takers
-from toolkit.ensemble.model import TAGGER, Model, fingerprints, member_folder, new_model_folder
+from toolkit.ensemble.model import TOKENISER, Model, fingerprints, new_model_folder
 from toolkit.ensemble.settings import TrainingSettings
+from toolkit.ensemble.training_data import TrainingData
 from toolkit.inputs.coverage import Coverage, withheld_warning
 from toolkit.inputs.held_out import HeldOut, align_held_out
 from toolkit.inputs.naming import Systems, named_systems, names_and_files
 from toolkit.inputs.reader import MAX_WORDS, too_long
-from toolkit.inputs.systems import check_proposal
-from toolkit.parallel.workers import mapped
-from treebank import NO_HEAD, ArcweaveError, KBestArcs, Training, UsageError
-from treebank.batching import batches
+from toolkit.tagging import Tokeniser
+from treebank import NO_HEAD, ArcweaveError, Example, UsageError
 from treebank.reading import check_trees, read_treebank
 from treebank.record import Record
 from treebank.textfiles import check_standard_input, source_name
@@ -49,7 +49,7 @@ def train_from(
 ) -> Model:
     """Read the user's data and train on it. `systems` are outside parsers' outputs for `dev`."""
     if treebank is None:
-        if settings.backends or settings.tagger or not systems:
+        if settings.backends or settings.tagger or settings.encoder or not systems:
             raise UsageError("give the trees to learn from as `treebank`, or `systems` alone")
         settings = replace(settings, backends=())
     if systems and dev is None:
@@ -86,10 +86,14 @@ def train_model(
     folder: str | Path,
     settings: TrainingSettings,
     aligned: HeldOut | None = None,
+    *,
+    silver: Sequence[Example] = (),
+    tokeniser: Tokeniser | None = None,
 ) -> Model:
     """Train and store a model. `aligned` holds the outside parsers' arcs for `dev`.
 
-    Beside backends, they must be laid over the words of `dev` itself.
+    Beside backends, they must be laid over the words of `dev` itself. In distillation a teacher
+    gives `silver` trees, and a `tokeniser` that need not be trained.
     """
     aligned = aligned or HeldOut(dev)
     outside, members, folds = aligned.arcs, _members(settings), settings.folds
@@ -111,34 +115,49 @@ def train_model(
     for line in _describe(combination.constraints):
         log.info("%s", line)
 
+    tagger = _wants_tagger(settings, treebank)
+    encoder, scored = None, aligned.records if outside else dev
+    data = TrainingData([r.example for r in train], [r.example for r in scored], silver)
+
     with new_model_folder(Path(folder)) as draft:
-        # Those with a grammar are quick and go first, so that its faults show before a long wait.
-        ordered = sorted(members.values(), key=lambda member: "grammar" not in member.options)
-        fit = partial(_fit_backend, training=settings.training, dev=dev)
-        tasks: list[Callable[[], Proposals]] = [
-            partial(fit, replace(member, folder=member_folder(draft, member.name)), train, dev)
-            for member in ordered
-        ]
-        if settings.tagger:
-            tasks.append(partial(_fit_tagger, train, dev, settings.tagger_options, draft))
-        held_out = list(aligned.records if outside else dev)
-        for fold in range(folds):
-            rest = [record for at, record in enumerate(train) if at % folds != fold]
-            held_out += train[fold::folds]
-            tasks += [partial(fit, member, rest, train[fold::folds]) for member in ordered]
-        proposals: dict[str, list[KBestArcs]] = {name: [] for name in members}
-        for proposed in mapped(operator.call, tasks, max(1, min(settings.jobs, len(tasks)))):
-            for name, arcs in proposed.items():
-                proposals[name] += arcs
-        examples = [record.example for record in held_out]
-        combination = combination.fit_weights(examples, {**proposals, **outside})
-        for name, accuracy in combination.weights.accuracies.items():
-            log.info("%s: %.1f%% of its held-out arcs are right", name, 100 * accuracy.overall)
+        if tagger or settings.encoder:
+            try_grammars(members.values(), data, settings.training)
+        # The encoder's states go beside the model: the usual temporary folder may be in memory.
+        with TemporaryDirectory(dir=draft) as scratch:
+            if settings.encoder:
+                device, states = settings.training.device, Path(scratch, "states")
+                encoder, stored = encode_treebank(
+                    settings.encoder, device, data.sentences, states, settings.jobs
+                )
+                data = data.with_sentences(stored)
+            chores = []
+            if tagger:
+                data = fit_tagger(data, settings, draft)
+                if tokeniser:
+                    tokeniser.save(draft / TOKENISER)
+                else:
+                    chores = [partial(fit_tokeniser, train, dev, settings.tagger_settings, draft)]
+            parts = fit_members(members.values(), data, (train, scored), settings, draft, chores)
+        held_out = [record.example for part, _ in parts for record in part]
+        proposals = {name: [own for _, arcs in parts for own in arcs[name]] for name in members}
+        # An outside parser's arcs count with either kind of tags.
+        proposals |= {name: [*arcs] * (1 + tagger) for name, arcs in outside.items()}
+        combination = combination.fit_weights(held_out, proposals)
+        for line in _accuracies(combination):
+            log.info("%s", line)
         coverage = Coverage.learn([sentence for sentence, _ in treebank])
-        seen = fingerprints([record.sentence for record in (*dev, *held_out)])
+        seen = fingerprints([*(r.sentence for r in dev), *(s for s, _ in held_out)])
         model = Model(draft, list(members), list(outside), combination, coverage, seen)
-        replace(model, ranking=aligned.ranking).save()
+        replace(model, ranking=aligned.ranking, encoder=encoder).save()
     return Model.load(folder)
+
+
+def _wants_tagger(settings: TrainingSettings, treebank: Sequence[Example]) -> bool:
+    if any(map(has_upos, treebank)):
+        return settings.tagger or bool(settings.encoder)
+    if settings.tagger:
+        raise ArcweaveError("a tagger cannot be trained: the treebank has no UPOS tags")
+    return False
 
 
 def _members(settings: TrainingSettings) -> dict[str, Member]:
@@ -177,35 +196,13 @@ def _check(train: Sequence[Record], dev: Sequence[Record]) -> None:
         )
 
 
-def _fit_backend(
-    member: Member,
-    train: Sequence[Record],
-    held_out: Sequence[Record],
-    *,
-    training: Training,
-    dev: Sequence[Record],
-) -> Proposals:
-    """Fit one member, and parse `held_out` with it."""
-    start = time.monotonic()
-    backend = member.fit([r.example for r in train], [r.example for r in dev], training)
-    if member.trainable:
-        fold = "" if member.folder else " for a fold"
-        log.info("%s: trained%s in %.0f s", member.name, fold, time.monotonic() - start)
-    arcs = [own for batch in batches(r.sentence for r in held_out) for own in backend.parse(batch)]
-    check_proposal(member.name, arcs, held_out)
-    return {member.name: arcs}
-
-
-def _fit_tagger(
-    train: Sequence[Record], dev: Sequence[Record], options: Options, folder: Path
-) -> Proposals:
-    """Fit the tokeniser and tagger, which propose no arcs."""
-    from toolkit.tagging import Tagger
-
-    start = time.monotonic()
-    Tagger.fit(train, dev, options).save(folder / TAGGER)
-    log.info("tagger: trained in %.0f s", time.monotonic() - start)
-    return {}
+def _accuracies(combination: Combination) -> Iterator[str]:
+    predicted = combination.predicted_weights.accuracies
+    for name, accuracy in combination.weights.accuracies.items():
+        line = f"{name}: {accuracy.overall:.1%} of its held-out arcs are right"
+        if name in predicted:
+            line += f", and {predicted[name].overall:.1%} with predicted tags"
+        yield line
 
 
 def _describe(constraints: Constraints) -> Iterator[str]:

@@ -2,7 +2,6 @@
 
 import inspect
 import logging
-import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -11,6 +10,7 @@ from pathlib import Path
 from typing import Any, Self, cast
 
 from toolkit.ensemble.backends import BUILT_IN, Given, Options, backend_class, split_name
+from toolkit.ensemble.packing import Files, packed, unpacked
 from treebank import Backend, Example, GrammarBackend, TrainableBackend, Training, UsageError
 from treebank.settings import with_options
 from treebank.storage import read_json, write_json
@@ -32,7 +32,7 @@ class Member:
     options: Options = field(default_factory=dict)
     folder: Path | None = None
     grammar: str | None = None
-    files: Mapping[str, bytes] | None = None
+    files: Files | None = None
     given: Given | None = None
 
     @property
@@ -56,6 +56,10 @@ class Member:
     @property
     def rule_based(self) -> bool:
         return bool(getattr(self.code, "rule_based", isinstance(self.code, GrammarBackend)))
+
+    @property
+    def gold_only(self) -> bool:
+        return bool(getattr(self.code, "gold_only", False))
 
     @cached_property
     def backend(self) -> Backend:
@@ -119,9 +123,7 @@ class Member:
         if self.folder is None and (self.grammar is None or not self.trainable):
             return member
         with self._stored() as folder:
-            paths = (path for path in folder.rglob("*") if path.is_file())
-            files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
-        return replace(member, folder=None, grammar=None, files=files)
+            return replace(member, folder=None, grammar=None, files=packed(folder))
 
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "backend"}
@@ -150,18 +152,12 @@ class Member:
 
     @contextmanager
     def _stored(self) -> Iterator[Path]:
-        if self.folder is not None:
-            yield self.folder
-            return
-        with tempfile.TemporaryDirectory() as scratch:
-            if self.grammar is not None:
-                self.code.from_grammar(self.grammar).save(Path(scratch))
-            elif self.files is None:
-                raise UsageError(f"the backend '{self.name}' must be trained first; pass `model`")
-            for name, content in (self.files or {}).items():
-                Path(scratch, name).parent.mkdir(parents=True, exist_ok=True)
-                Path(scratch, name).write_bytes(content)
-            yield Path(scratch)
+        if self.folder is None and self.grammar is None and self.files is None:
+            raise UsageError(f"the backend '{self.name}' must be trained first; pass `model`")
+        with unpacked(self.folder or self.files or {}) as folder:
+            if self.folder is None and self.grammar is not None:
+                self.code.from_grammar(self.grammar).save(folder)
+            yield folder
 
 
 class _WatchedOptions(Mapping[str, str]):

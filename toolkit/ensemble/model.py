@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from combiners.combination import Combination
 from toolkit import __version__
@@ -18,9 +18,13 @@ from treebank import ArcweaveError, Backend, Sentence, UsageError
 from treebank.atomic import whole_folder
 from treebank.storage import damaged, read_json, write_json
 
-FORMAT = 1
+FORMAT = 2
 BUNDLED = Path(__file__).parents[1] / "english"
-TAGGER = "tagger.udpipe"
+# The models that come with the package, by the names that stand for their folders.
+NAMED = {"english": BUNDLED, "english-large": BUNDLED.with_name("english-large")}
+TAGGER, TOKENISER = "tagger", "tokeniser"
+# Format 1 holds both in one file.
+UDPIPE_TAGGER = "tagger.udpipe"
 _MANIFEST = "model.json"
 _COMBINATION = "combination.json"
 _TELLING_LENGTH = 5
@@ -31,7 +35,8 @@ class Model:
     """`systems` names the outside parsers that have weights, in the order of their files.
 
     `fitted_on` holds fingerprints of the sentences that the weights were fitted on. `ranking`
-    has the outside parsers from the best on dev to the worst.
+    has the outside parsers from the best on dev to the worst. `encoder` has the name, revision and
+    checksum of the pretrained encoder, if the networks read one.
     """
 
     folder: Path
@@ -42,11 +47,17 @@ class Model:
     fitted_on: frozenset[int]
     checksums: Mapping[str, int] = field(default_factory=dict)
     ranking: Sequence[str] = ()
+    encoder: Mapping[str, Any] | None = None
 
     @classmethod
     def load(cls, folder: str | Path | None) -> Self:
-        """Open a model, or with None the English one. Backends are loaded only when asked for."""
+        """Open a model, or with None the English one. Backends are loaded only when asked for.
+
+        The name of a bundled model stands for it, unless the user has a model of that name.
+        """
         folder = BUNDLED if folder is None else Path(folder)
+        if not (folder / _MANIFEST).exists():
+            folder = NAMED.get(str(folder), folder)
         if not (folder / _MANIFEST).is_file():
             cause = f"it has no {_MANIFEST}" if folder.exists() else "there is no such folder"
             raise ArcweaveError(f"{folder}: not a model: {cause}")
@@ -64,6 +75,7 @@ class Model:
                 frozenset(manifest["fitted_on"]),
                 manifest["checksums"],
                 ranking=tuple(manifest.get("ranking", ())),
+                encoder=manifest.get("encoder"),
             )
         except (KeyError, TypeError, AttributeError, ValueError) as error:
             raise damaged(folder / _MANIFEST) from error
@@ -77,16 +89,17 @@ class Model:
             "backends": self.backends,
             "systems": self.systems,
             "ranking": self.ranking,
+            "encoder": self.encoder,
             "checksums": {f.relative_to(self.folder).as_posix(): _checksum(f) for f in files},
             "coverage": vars(self.coverage),
             "fitted_on": sorted(self.fitted_on),
         }
         write_json(self.folder / _MANIFEST, FORMAT, manifest)
 
-    @property
-    def tagger(self) -> Path | None:
-        """The model's UDPipe tokeniser and tagger, if it has one."""
-        return self.folder / TAGGER if TAGGER in self.checksums else None
+    def holds(self, part: str) -> bool:
+        """Whether the model has a file or folder of this name that is not a backend's."""
+        stored = any(name.partition("/")[0] == part for name in self.checksums)
+        return stored and part not in self.backends
 
     def member(
         self, name: str, options: Options | None = None, given: Given | None = None

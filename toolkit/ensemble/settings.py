@@ -3,13 +3,50 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING, Literal
 
 from toolkit.ensemble.backends import BUILT_IN, Given, Options, by_name, options_by_member
 from toolkit.ensemble.members import Member
+from toolkit.ensemble.model import TAGGER, TOKENISER
+from toolkit.tagging.udpipe_training import TokeniserSettings
 from treebank import ArcweaveError, Training, UsageError
 from treebank.settings import with_options
 
+if TYPE_CHECKING:
+    from parsers.neural.settings import NetworkSettings
+
 _TAGGER = "tagger."
+
+
+@dataclass(frozen=True)
+class TaggerSettings(TokeniserSettings):
+    """The `tagger.*` settings: the tokeniser's, and those of the tagger's network.
+
+    `iterations` are that network's epochs, which by default go by the size of the treebank.
+    `folds` taggers more give the treebank predicted tags; with 0 the parsers learn gold ones only.
+    """
+
+    iterations: int = -1
+    folds: int = 2
+    layers: int = 2
+    hidden: int = 96
+    dropout: float = 0.2
+    characters: int = 96
+    pretrained: Literal["all", "lower", "upper", "none"] = "all"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.iterations == 0:
+            raise UsageError("'iterations' is 1 or more")
+        if self.folds == 1 or self.folds > 20:
+            raise UsageError("'folds' is 0, or from 2 to 20")
+
+    def network(self) -> "NetworkSettings":
+        """The settings of the tagger's network, checked."""
+        from parsers.neural.settings import NetworkSettings
+
+        sizes = self.layers, self.hidden, self.dropout, self.characters
+        return NetworkSettings(max(0, self.iterations), *sizes, self.pretrained)
 
 
 @dataclass(frozen=True)
@@ -17,7 +54,7 @@ class TrainingSettings:
     """`settings` maps `NAME.KEY` to a value, and `folds` asks for jackknifing.
 
     `backends` are by default the built-in ones, or none where there is no treebank.
-    `encoder` is the name or folder of a pretrained encoder.
+    `encoder` is the name or folder of a pretrained encoder, and brings a tagger with it.
     """
 
     backends: Sequence[Given] | None = None
@@ -39,10 +76,10 @@ class TrainingSettings:
             raise UsageError("a backend is named twice; write NAME@2 for a second seed")
         for member in self.members.values():
             member.check_options()
-        if self.tagger:
-            from toolkit.tagging.udpipe_training import TaggerSettings
-
-            with_options(TaggerSettings(), self.tagger_options)
+        if self.tagger or self.encoder:
+            self.tagger_settings.network()
+            if taken := {TAGGER, TOKENISER} & set(self.members):
+                raise UsageError(f"beside a tagger, no backend can be called '{taken.pop()}'")
         elif self.tagger_options:
             raise UsageError("the tagger's settings need `tagger=True`")
         if self.training.vectors is not None and not self.training.vectors.exists():
@@ -55,6 +92,10 @@ class TrainingSettings:
         own = {key: value for key, value in self.settings.items() if not key.startswith(_TAGGER)}
         dealt = options_by_member(own, given)
         return {name: Member(name, dealt[name], given=given[name]) for name in given}
+
+    @property
+    def tagger_settings(self) -> TaggerSettings:
+        return with_options(TaggerSettings(), self.tagger_options)
 
     @property
     def tagger_options(self) -> Options:

@@ -130,7 +130,7 @@ def _settings_digest(job: Job, reader: InputReader) -> str:
     model, tokeniser = job.ensemble.model, reader.tokeniser.model
     # A UDPipe tagger and its tokeniser are one file.
     udpipe = tokeniser and _digest_bytes(tokeniser.content)
-    tagging = [ensemble.retag, ensemble.encoder, model and model.checksums, udpipe]
+    tagging = [ensemble.retag, model and model.checksums, udpipe]
     reading = [reader.format, reader.layout, reader.encoding, reader.max_words, reader.skip_long]
     files = [list(reader.systems), asdict(reader.merging), *map(_file_digest, reader.files)]
     combination = ensemble.combination.to_json()

@@ -1,7 +1,6 @@
 """Tokenising and tagging, by UDPipe 1 (Straka and Straková 2017)."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Self
 from unicodedata import normalize
@@ -14,7 +13,7 @@ from toolkit.tagging.udpipe_model import UDPipeModel
 from toolkit.tagging.udpipe_training import TaggerSettings, train_tagger
 from treebank.atomic import whole_file
 from treebank.errors import ArcweaveError
-from treebank.record import COLUMNS, HEAD, ID, LEMMA, LazyRows, Record
+from treebank.record import Record
 from treebank.sentence import BLANK, Sentence
 from treebank.settings import with_options
 
@@ -58,20 +57,9 @@ class Tagger:
         return list(map(self._tagged, records))
 
     def _tagged(self, record: Record) -> Record:
-        analyses = self._analyses(record.sentence.forms)
-        pending = iter(analyses)
-        lines = tuple(
-            "\t".join([*row[:LEMMA], *next(pending), *row[HEAD:]] if row[ID].isdigit() else row)
-            for row in record.rows
-        )
-        # A CoNLL-U Plus file may have had no columns for the tags.
-        added = (name for name in COLUMNS[LEMMA:HEAD] if name not in record.columns)
-        return replace(
-            record,
-            sentence=Sentence(record.sentence.forms, *zip(*analyses, strict=True)),
-            rows=LazyRows(lines),
-            columns=(*record.columns, *added),
-        )
+        forms, states = record.sentence.forms, record.sentence.states
+        lemmas, upos, xpos, feats = zip(*self._analyses(forms), strict=True)
+        return record.retagged(Sentence(forms, lemmas, upos, xpos, feats, states=states))
 
     def _analyses(self, forms: Sequence[str]) -> list[list[str]]:
         sentence, error = udpipe.Sentence(), udpipe.ProcessingError()
