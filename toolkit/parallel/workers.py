@@ -2,6 +2,7 @@
 
 import logging
 import os
+import pickle
 import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -47,7 +48,8 @@ def _on_processes(
     context = multiprocessing.get_context("spawn")
     others = set(multiprocessing.active_children())
     formatter = next((handler.formatter for handler in log.handlers), None)
-    setup = function, log.getEffectiveLevel(), formatter, context.Value("i", 0)
+    # As bytes: a worker that imported while it read its pipe would hold up the next one's start.
+    setup = pickle.dumps(function), log.getEffectiveLevel(), formatter, context.Value("i", 0)
     pool = ProcessPoolExecutor(jobs, context, _start, setup)
     try:
         yield from in_order(lambda task: pool.submit(_call, task), tasks, lambda: 3 * jobs)
@@ -61,13 +63,10 @@ def _on_processes(
         pool.shutdown(cancel_futures=True)
 
 
-def _start(
-    function: Callable[[Any], Any], level: int, formatter: logging.Formatter | None, started: Any
-) -> None:
+def _start(function: bytes, level: int, formatter: logging.Formatter | None, started: Any) -> None:
     from treebank import progress
 
     global _function
-    _function = function
     collect_garbage_seldom()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     handler = logging.StreamHandler()
@@ -78,6 +77,7 @@ def _start(
         progress.line = started.value
         started.value += 1
     threading.Thread(target=_exit_with_parent, daemon=True).start()
+    _function = pickle.loads(function)
 
 
 def _exit_with_parent() -> None:
