@@ -14,10 +14,9 @@ from benchmarks.corpora import DATA, FIVE, NINE, examples, parsed, path_of, prin
 from combiners.combination import Combination, Decision
 from combiners.constraints.definitions import HARD
 from combiners.pool import Proposals, pool_arcs
-from combiners.settings import CombinerSettings, Repair, Weighing
+from combiners.settings import CombinerSettings, Weighing
 from eval import Scores, score
 from eval.comparison import Gold
-from eval.violations import violations
 from toolkit.ensemble.backends import BUILT_IN, backend_class
 from toolkit.inputs.held_out import align_held_out
 from toolkit.studies.ablation import ablation_rows
@@ -127,23 +126,6 @@ def constraints(treebank: str) -> list[object]:
     ]
 
 
-def repairs(treebank: str) -> list[list[object]]:
-    """Ambati's comparison, on each neural backend's own k-best arcs."""
-    unique = {"weighing": "equal", "constraints": ("unique",)}
-    alternatives = {
-        "baseline": CombinerSettings("mst", "equal", ()),
-        **{name: CombinerSettings("mst", repair=name, **unique) for name in get_args(Repair)},
-        "ILP": CombinerSettings(**unique),
-    }
-    proposals, rows = backends(treebank), []
-    for name in ("graph", "transition"):
-        for method, settings in alternatives.items():
-            scores = scored(proposals, trees := proposals.decode(Setup((name,), settings)).trees)
-            doubled = sum(violations(trees).unique.values())
-            rows.append([treebank, name, method, scores.uas, scores.las, scores.la, doubled])
-    return rows
-
-
 def by_treebank(header: Sequence[str], row_of, treebanks: Sequence[str]) -> None:
     rows = {treebank: row_of(treebank) for treebank in treebanks}
     if set(FIVE) <= set(rows):
@@ -166,10 +148,6 @@ def main() -> None:
     decoders = ["free MST", "MST", "ILP, unique only", "ILP"]
     breaches = ["breaches: free MST", "MST", "ILP", "gold arcs barred, %"]
     by_treebank([*decoders, *breaches], constraints, treebanks)
-    print_table(
-        ["treebank", "backend", "method", "UAS", "LAS", "LA", "doubled subjects and objects"],
-        [row for name in ("hi_pud", "cs_fictree") if name in treebanks for row in repairs(name)],
-    )
 
 
 if __name__ == "__main__":

@@ -8,7 +8,6 @@ from operator import attrgetter
 import numpy as np
 
 from benchmarks.corpora import (
-    CACHE,
     DATA,
     NINE,
     OUT_OF_DOMAIN,
@@ -49,23 +48,18 @@ def retrieval(treebank: str, backend: Backend) -> list[float]:
     return [found.precision, found.recall, found.f1]
 
 
-def peers(treebank: str) -> list[object]:
-    """The F of the transition parser, if it has been trained, and of MaltParser's stored output."""
-    row: list[object] = ["", ""]
-    if (model := CACHE / OUT_OF_DOMAIN.get(treebank, treebank) / "transition").exists():
-        from parsers.transition import TransitionParser
-
-        row[0] = retrieval(treebank, TransitionParser.load(model, {}))[-1]
-    if (output := DATA / "peers" / treebank / "dev.malt-stacklazy.conllu").exists():
-        row[1] = scored(treebank, [record.tree for record in read_records(output)]).unlabelled.f1
-    return row
+def malt(treebank: str) -> object:
+    """The F of MaltParser's stored output, where there is one."""
+    if not (output := DATA / "peers" / treebank / "dev.malt-stacklazy.conllu").exists():
+        return ""
+    return scored(treebank, [record.tree for record in read_records(output)]).unlabelled.f1
 
 
 def written() -> Iterator[list[object]]:
     """The written grammars, with no training."""
     for treebank, name in WRITTEN.items():
         own = retrieval(treebank, CompressionParser.from_grammar(name))
-        yield [treebank, name, *own, *peers(treebank)]
+        yield [treebank, name, *own, malt(treebank)]
 
 
 def induced() -> Iterator[list[object]]:
@@ -75,7 +69,7 @@ def induced() -> Iterator[list[object]]:
         train = examples(treebank, "train")
         universal = CompressionParser.fit(train, [], Training(), {"grammar": "universal"})
         figures = *retrieval(treebank, own), retrieval(treebank, universal)[-1]
-        yield [treebank, len(own.engine.rules), *figures, *peers(treebank)]
+        yield [treebank, len(own.engine.rules), *figures, malt(treebank)]
 
 
 def fitted() -> Iterator[list[object]]:
@@ -111,10 +105,10 @@ def lengths() -> Iterator[list[object]]:
         yield [treebank, *(np.median(own / seconds[0]) for own in seconds)]
 
 
-OWN, PEERS = ("precision", "recall", "F"), ("transition F", "MaltParser F")
+OWN = "precision", "recall", "F"
 TABLES = {
-    "written": (written, ("grammar", *OWN, *PEERS)),
-    "induced": (induced, ("rules", *OWN, "universal F", *PEERS)),
+    "written": (written, ("grammar", *OWN, "MaltParser F")),
+    "induced": (induced, ("rules", *OWN, "universal F", "MaltParser F")),
     "fitted": (fitted, ("UAS", "LAS", "mean probability", "head among candidates")),
     "lengths": (lengths, [f"{length:,} words" for length in LENGTHS]),
 }

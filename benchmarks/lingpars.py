@@ -1,12 +1,9 @@
-"""The figures of docs/lingpars.md: accuracy, each stage's worth, and labels against attachment."""
+"""The figures of docs/lingpars.md: accuracy, cost, and each stage's worth."""
 
 import json
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields, replace
-from functools import cache
-from itertools import accumulate
-from operator import itemgetter
 from statistics import fmean
 
 import numpy as np
@@ -28,8 +25,6 @@ from parsers.lingpars import LingPars
 from parsers.lingpars.settings import AFTER_TRAINING, Settings
 from treebank import Example, KBestArcs, Training
 
-# In the paper's section 4, the sizes of the training chunk and of the sample of training text.
-CHUNK, SEEN_CHUNK = 50_000, 20_000
 FORCED_WEIGHT = 0.3
 
 
@@ -129,49 +124,5 @@ def sequences() -> None:
     print_table([*header, f"at weight {FORCED_WEIGHT}"], rows)
 
 
-def first_words(sentences: Sequence[Example], most: int) -> Sequence[Example]:
-    sizes = accumulate(len(each.tree) for each in sentences)
-    return sentences[: sum(size <= most for size in sizes)]
-
-
-def size(sentences: Sequence[Example]) -> str:
-    return f"{sum(len(each.tree) for each in sentences):,}"
-
-
-@cache
-def after_one_chunk(treebank: str) -> Scores:
-    train = examples(treebank, "train")
-    chunk = first_words(train, CHUNK)
-    whole = len(chunk) == len(train)
-    return on_dev(default(treebank) if whole else LingPars.fit(chunk, [], Training(), {}), treebank)
-
-
-def labels() -> None:
-    """The paper's Illustration 1: attachment against label accuracy."""
-
-    def row(treebank: str) -> list[object]:
-        chunk, scores = first_words(examples(treebank, "train"), CHUNK), after_one_chunk(treebank)
-        return [treebank, size(chunk), scores.uas, scores.la, scores.la - scores.uas]
-
-    header = ["treebank", "training words", "attachment", "label", "difference"]
-    print_table(header, map(row, NINE))
-
-
-def training_size() -> None:
-    """The paper's Illustration 2: one chunk or all of train, scored on dev and on seen text."""
-
-    def row(treebank: str) -> tuple[float, list[object]]:
-        train, parser = examples(treebank, "train"), default(treebank)
-        seen = first_words(train, SEEN_CHUNK)
-        on_seen = scored(seen, parsed(parser, seen))
-        found = after_one_chunk(treebank), on_dev(parser, treebank), on_seen
-        return on_seen.la, [treebank, size(train), *(f"{s.uas:.2f} / {s.la:.2f}" for s in found)]
-
-    conditions = [f"{CHUNK:,} words, on dev", "all, on dev", "all, on its own training text"]
-    print("Attachment / label accuracy, in the order of the last figure, as in the paper.\n")
-    rows = sorted(map(row, NINE), key=itemgetter(0), reverse=True)
-    print_table(["treebank", "training words", *conditions], (cells for _, cells in rows))
-
-
 if __name__ == "__main__":
-    run_parts(__doc__, accuracy, cost, ablation, sequences, labels, training_size)
+    run_parts(__doc__, accuracy, cost, ablation, sequences)

@@ -26,6 +26,13 @@ def positive(text: str) -> int:
     return int(text)
 
 
+def whole_numbers(text: str) -> list[int]:
+    """A comma-separated list of them."""
+    if not all(map(str.isdecimal, found := names(text))):
+        raise argparse.ArgumentTypeError(f"expected whole numbers and commas, not '{text}'")
+    return list(map(int, found))
+
+
 def _setting(text: str) -> tuple[str, str]:
     key, equals, value = text.partition("=")
     if not equals or "." not in key:
@@ -45,6 +52,13 @@ def add_sources(group: "argparse._ActionsContainer") -> None:
         "may be repeated, the best first",
     )
     add("--strict", action="store_true", help="refuse a --system whose words or sentences differ")
+    add_settings(group)
+    add("--constraint-file", metavar="TOML", help="override the learned constraints")
+
+
+def add_settings(group: "argparse._ActionsContainer") -> None:
+    """The flags that change the backends."""
+    add = group.add_argument
     add("--grammar", metavar="NAME|PATH", help="english, romance, universal, or a grammar file")
     add(
         "--set",
@@ -54,7 +68,6 @@ def add_sources(group: "argparse._ActionsContainer") -> None:
         metavar="NAME.KEY=VALUE",
         help="change a backend's setting, as in transition.beam=1; may be repeated",
     )
-    add("--constraint-file", metavar="TOML", help="override the learned constraints")
 
 
 def add_members(parser: argparse.ArgumentParser) -> None:

@@ -102,7 +102,7 @@ def train_model(
     if folds and (outside or not 2 <= folds <= len(train)):
         raise UsageError("jackknifing needs from 2 folds to one a sentence, and no `systems`")
     if not dev and not folds:
-        train, dev = _hold_out(train)
+        train, dev = hold_out(train)
     if members and not train:
         raise ArcweaveError("the training set has no sentences")
     _check(train, dev)
@@ -172,7 +172,8 @@ def _members(settings: TrainingSettings) -> dict[str, Member]:
     return members
 
 
-def _hold_out(train: Sequence[Record]) -> tuple[list[Record], list[Record]]:
+def hold_out(train: Sequence[Record]) -> tuple[list[Record], list[Record]]:
+    """The sentences to train on, and those that stand in for a dev set."""
     if len(train) < 2:
         raise ArcweaveError("without `dev`, training needs at least two sentences")
     step = min(len(train), max(10, sum(map(len, train)) // _HELD_OUT_WORDS))

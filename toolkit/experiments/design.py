@@ -1,32 +1,43 @@
 """Reading an experiment's TOML file, and refusing all that is wrong with it before any training."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from combiners.settings import CombinerSettings
 from eval.comparison import Metric
-from toolkit.ensemble.backends import (
-    BUILT_IN,
-    options_by_member,
-    plugins,
-    split_name,
-    unknown_backend,
+from toolkit.ensemble.backends import BUILT_IN, Options, plugins, split_name, unknown_backend
+from toolkit.ensemble.settings import TrainingSettings
+from toolkit.experiments import keys
+from toolkit.experiments.keys import ALL, DEV, TEST, check_keys, settings_of
+from toolkit.experiments.variants import (
+    ParsingChoices,
+    TrainingChoices,
+    Variant,
+    by_training,
+    split_settings,
 )
 from treebank import ArcweaveError, UsageError
 from treebank.storage import check_version
 from treebank.textfiles import read_toml, source_name
 
-FORMAT = 1
-ALL, DEV, TEST, CROSS_VALIDATION = "all", "dev", "test", "cross-validation"
+FORMAT = 2
+CROSS_VALIDATION, SEEN = "cross-validation", "training-text"
 # Treebanks and test sets give their names to folders.
 _NAME = re.compile(r"\w[\w.-]{0,59}")
+
+Keys = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
 class Design:
-    """All the runs on one treebank. `systems` has each outside parser's file for dev and tests."""
+    """All the runs on one treebank. `systems` has each outside parser's file for dev and tests.
+
+    `seen_words` of the training text are scored too, if it is not 0.
+    """
 
     name: str
     train: Path | None
@@ -34,12 +45,12 @@ class Design:
     tests: Mapping[str, Path]
     systems: Mapping[str, Mapping[str, Path]]
     backends: tuple[str, ...]
-    grammar: str | None
-    settings: Mapping[str, str]
+    variants: tuple[Variant, ...]
     constraint_file: Path | None
     seeds: tuple[int, ...]
     sizes: tuple[int | str, ...]
     folds: int
+    seen_words: int
     encoding: str | None
 
 
@@ -51,133 +62,146 @@ class Scoring(NamedTuple):
     subtypes: bool = False
 
 
-class _Key(NamedTuple):
-    wanted: str
-    fits: Callable[[Any], bool]
+class Experiment(NamedTuple):
+    """Each treebank's design, and the names of the tables to `show`."""
+
+    title: str
+    designs: Sequence[Design]
+    scoring: Scoring
+    show: Sequence[str]
 
 
-def _whole(value: Any, least: int) -> bool:
-    return type(value) is int and least <= value < 2**31
+def read_experiment(
+    path: str | Path, treebanks: Mapping[str, Keys] | None = None, changes: Keys | None = None
+) -> Experiment:
+    """Paths in the file start from its own folder.
 
-
-def _each(kind: type, fits: Callable[[Any], bool]) -> Callable[[Any], bool]:
-    """The test of a list or a table that is not empty, and all of whose values fit."""
-
-    def test(value: Any) -> bool:
-        items = value.values() if isinstance(value, dict) else value
-        return type(value) is kind and bool(value) and all(map(fits, items))
-
-    return test
-
-
-_TEXT = _Key(
-    "text in quotes", lambda value: isinstance(value, str) and value.isprintable() and value != ""
-)
-_SWITCH = _Key("true or false", lambda value: isinstance(value, bool))
-_FILES = _each(dict, _TEXT.fits)
-_SHARED = {
-    "backends": _Key(
-        "a list of names", lambda value: value == [] or _each(list, _TEXT.fits)(value)
-    ),
-    "grammar": _TEXT,
-    "settings": _Key("a table of NAME.KEY = VALUE", lambda value: isinstance(value, dict)),
-    "constraint_file": _TEXT,
-    "seeds": _Key("a list of whole numbers", _each(list, lambda seed: _whole(seed, 0))),
-    "sizes": _Key(
-        f'a list of numbers of sentences from 2 up, or "{ALL}"',
-        _each(list, lambda size: size == ALL or _whole(size, 2)),
-    ),
-    "folds": _Key("2 or more, or 0 for none", lambda value: _whole(value, 0) and value != 1),
-    "encoding": _TEXT,
-}
-_TOP = _SHARED | {
-    "metric": _Key('"las" or "uas"', lambda value: value in ("las", "uas")),
-    "punctuation": _SWITCH,
-    "subtypes": _SWITCH,
-    "treebanks": _Key("written [treebanks.NAME]", _each(dict, lambda one: isinstance(one, dict))),
-}
-_TREEBANK = _SHARED | {
-    **dict.fromkeys(("train", DEV, TEST), _TEXT),
-    "out_of_domain": _Key('a table of NAME = "FILE"', _FILES),
-    "systems": _Key('a table of NAME = { dev = "FILE", test = "FILE" }', _each(dict, _FILES)),
-}
-
-
-def read_design(path: str | Path) -> tuple[list[Design], Scoring]:
-    """Each treebank's design. Paths in the file start from its own folder."""
-    top, where = read_toml(path), source_name(path)
+    `treebanks` take the place of the file's, and `changes` overrule all keys but the variants' own.
+    """
+    top, where, changes = read_toml(path), source_name(path), changes or {}
     check_version(where, top.pop("format", FORMAT), FORMAT)
+    check_keys(changes, keys.TREEBANK)
+    with _faults_in(where):
+        check_keys(top, keys.TOP)
+        if not (treebanks := treebanks or top.get("treebanks")):
+            raise UsageError("there is no [treebanks.NAME] table; add one, or name a TREEBANK")
     designs = []
+    for name, own in treebanks.items():
+        with _faults_in(f"{where}: treebanks.{name}"):
+            check_keys(own, keys.TREEBANK)
+            table = {**top, **own, **changes, "settings": settings_of(top, own, changes)}
+            design = _design(name, table, Path(path).parent)
+        # Outside the file, a wrong setting is bad usage.
+        _check_settings(design, settings_of(changes))
+        with _faults_in(f"{where}: treebanks.{name}"):
+            _check_settings(design, table["settings"])
+            designs.append(replace(design, variants=_variants(design, table, Path(path).parent)))
+            _check_data(design)
+    scoring = Scoring(**{key: top[key] for key in Scoring._fields if key in top})
+    show = top.get("show", ["summary", "variants"])
+    return Experiment(top.get("title", "Experiment"), designs, scoring, show)
+
+
+@contextmanager
+def _faults_in(place: str) -> Iterator[None]:
+    """What would be bad usage on the command line is bad data in a file."""
     try:
-        _check_keys(top, _TOP)
-        if "treebanks" not in top:
-            raise UsageError("there is no [treebanks.NAME] table")
-        for name, own in top["treebanks"].items():
-            where = f"{source_name(path)}: treebanks.{name}"
-            _check_keys(own, _TREEBANK)
-            settings = dict([*_flat(top.get("settings", {})), *_flat(own.get("settings", {}))])
-            designs.append(_design(name, top | own, settings, Path(path).parent))
-            _check_design(designs[-1])
-    except UsageError as error:
-        raise ArcweaveError(f"{where}: {error}") from error
-    return designs, Scoring(**{key: top[key] for key in Scoring._fields if key in top})
+        yield
+    except ArcweaveError as error:
+        raise ArcweaveError(f"{place}: {error}") from error
 
 
-def _check_keys(table: Mapping[str, Any], keys: Mapping[str, _Key]) -> None:
-    for key, value in table.items():
-        if key not in keys:
-            raise UsageError(f"unknown key '{key}'; choose from {', '.join(keys)}")
-        if not keys[key].fits(value):
-            raise UsageError(f"{key} must be {keys[key].wanted}")
-
-
-def _flat(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-    """Settings as `--set` would give them."""
-    for key, value in settings.items():
-        if isinstance(value, dict):
-            yield from _flat(value, f"{prefix}{key}.")
-        else:
-            yield prefix + key, ",".join(map(str, value if isinstance(value, list) else [value]))
-
-
-def _design(name: str, table: Mapping[str, Any], settings: Mapping[str, str], home: Path) -> Design:
+def _design(name: str, table: Keys, home: Path) -> Design:
     def files(named: Mapping[str, str]) -> dict[str, Path]:
         return {key: home / file for key, file in named.items()}
 
     own = files(
         {key: table[key] for key in ("train", DEV, TEST, "constraint_file") if key in table}
     )
-    further, grammar = files(table.get("out_of_domain", {})), table.get("grammar")
-    if taken := further.keys() & {DEV, TEST, CROSS_VALIDATION}:
+    further = files(table.get("out_of_domain", {}))
+    if taken := further.keys() & {DEV, TEST, CROSS_VALIDATION, SEEN}:
         raise UsageError(f"an out-of-domain set cannot be called '{min(taken)}'")
-    return Design(
+    design = Design(
         name=name,
         train=own.get("train"),
         dev=own.get(DEV),
         tests=({TEST: own[TEST]} if TEST in own else {}) | further,
         systems={system: files(named) for system, named in table.get("systems", {}).items()},
         backends=tuple(dict.fromkeys(table.get("backends", BUILT_IN))),
-        grammar=str((home / grammar).resolve())
-        if grammar and (home / grammar).is_file()
-        else grammar,
-        settings=settings,
+        variants=(),
         constraint_file=own.get("constraint_file"),
         seeds=tuple(dict.fromkeys(table.get("seeds", [1]))),
         sizes=tuple(table.get("sizes", [ALL])),
         folds=table.get("folds", 0),
+        seen_words=table.get("seen_words", 0),
         encoding=table.get("encoding"),
+    )
+    _check_names(design)
+    return design
+
+
+def _variants(design: Design, table: Keys, home: Path) -> tuple[Variant, ...]:
+    named, variants = table.get("variants", {None: {}}), []
+    for name, own in named.items():
+        with _faults_in(f"variants.{name}") if name is not None else nullcontext():
+            check_keys(own, keys.VARIANT)
+            if name is not None and not (name.strip() and name.isprintable()):
+                raise UsageError("a variant needs a name that can be printed")
+            if (against := own.get("against", next(iter(named)))) not in named:
+                raise UsageError(f"against names no variant; choose from {', '.join(named)}")
+            choices = _choices(design, table, own, home)
+            variants.append(Variant(name, *choices, None if against == name else against))
+    for group in by_training(variants):
+        tagger = any(variant.parsing.retag for variant in group)
+        if not tagger and any(key.startswith("tagger.") for key in group[0].training.settings):
+            raise UsageError('the tagger\'s settings need tags = "predicted"')
+    return tuple(variants)
+
+
+def _choices(
+    design: Design, shared: Keys, own: Keys, home: Path
+) -> tuple[TrainingChoices, ParsingChoices]:
+    table, settings = {**shared, **own}, settings_of(own)
+    retag, encoder = table.get("tags") == "predicted", table.get("encoder") or None
+    if (retag or encoder) and not design.backends:
+        raise UsageError("predicted tags and an encoder are for backends, and there are none")
+    _check_settings(design, settings)
+    known = (*design.backends, *design.systems)
+    for member in table.get("members", ()):
+        if member not in known:
+            raise unknown_backend(member, known)
+    members = tuple(name for name in known if name in own["members"]) if "members" in own else None
+    combining = {key: table[key] for key in keys.COMBINER if key in table}
+    if "constraints" in combining:
+        combining["constraints"] = tuple(combining["constraints"])
+
+    fixed, later = split_settings(settings, design.backends)
+    if (grammar := table.get("grammar")) and (home / grammar).is_file():
+        grammar = str((home / grammar).resolve())
+    if encoder and (home / encoder).is_dir():
+        encoder = str((home / encoder).resolve())
+    return (
+        TrainingChoices(grammar, {**shared["settings"], **fixed}, encoder, table.get("words")),
+        ParsingChoices(members, later, retag, CombinerSettings.requested(**combining)),
     )
 
 
-def _check_design(design: Design) -> None:
+def _check_settings(design: Design, settings: Options) -> None:
+    if settings:
+        TrainingSettings(design.backends, settings=settings, tagger=True)
+
+
+def _check_names(design: Design) -> None:
     for name in (design.name, *design.tests, *design.systems):
         if not _NAME.fullmatch(name):
             raise UsageError(f"the name '{name}' must be up to 60 letters, digits, and _ . -")
     for backend in design.backends:
         if (kind := split_name(backend)[0]) not in BUILT_IN and kind not in plugins():
             raise unknown_backend(kind, [*BUILT_IN, *plugins()])
-    options_by_member(design.settings, design.backends)
-    if design.train is None and (design.backends or design.folds):
+
+
+def _check_data(design: Design) -> None:
+    if design.train is None and (design.backends or design.folds or design.seen_words):
         raise UsageError("train is missing; for outside parsers alone, write backends = []")
     if not design.backends and not design.systems:
         raise UsageError("there are neither backends nor systems")
@@ -185,8 +209,10 @@ def _check_design(design: Design) -> None:
         raise UsageError("there is nothing to score on; give test, folds or out_of_domain")
     needed = [DEV, *design.tests]
     for system, named in design.systems.items():
-        if design.folds or design.dev is None:
-            raise UsageError("systems need dev, to fit their weights on, and cannot go with folds")
+        if design.folds or design.seen_words or design.dev is None:
+            raise UsageError(
+                "systems need dev, to fit their weights on, and cannot go with folds or seen_words"
+            )
         if system in BUILT_IN or system in design.backends:
             raise UsageError(f"systems.{system} has the name of a backend")
         if set(named) != set(needed):

@@ -2,26 +2,30 @@
 
 import platform
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib.metadata import version
+from itertools import accumulate
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from toolkit import __version__
+from toolkit.ensemble.backends import options_by_member
 from toolkit.ensemble.ensemble import Ensemble
-from toolkit.ensemble.fitting import TrainingSettings, train_model
-from toolkit.experiments.design import Scoring
+from toolkit.ensemble.fitting import hold_out, train_model
+from toolkit.ensemble.model import Model
+from toolkit.ensemble.settings import TrainingSettings
+from toolkit.experiments.design import SEEN, Scoring
+from toolkit.experiments.measures import measures
+from toolkit.experiments.variants import ParsingChoices, Variant
 from toolkit.inputs.held_out import HeldOut
-from toolkit.inputs.reader import Batch
+from toolkit.inputs.reader import Batch, InputReader
 from toolkit.rendering.html import Report
-from toolkit.studies.ablation import ablation_rows
 from toolkit.studies.gold import gold_of
 from toolkit.studies.proposals import ProposalCache
 from toolkit.studies.reporting import report_of
 from toolkit.studies.study import Study
-from toolkit.studies.variants import member_variants
 from treebank.record import Record
 
 _LIBRARIES = ("numpy", "scipy", "numba", "torch", "pulp", "highspy")
@@ -29,18 +33,21 @@ _LIBRARIES = ("numpy", "scipy", "numba", "torch", "pulp", "highspy")
 
 @dataclass(frozen=True)
 class Run:
-    """`texts` holds the content of the plan's `grammar` and `constraint_file`, if they are files.
+    """One training, and the `variants` that parse with it.
 
+    `texts` holds the content of the plan's `grammar` and `constraint_file`, if they are files.
     `outside` has the outside parsers' arcs for `dev`. A `reported` run gives full reports too.
     """
 
     name: str
     plan: TrainingSettings
+    variants: Sequence[Variant]
     texts: Mapping[str, str]
     train: Sequence[Record]
     dev: Sequence[Record]
     outside: HeldOut
     tests: Mapping[str, Sequence[Batch]]
+    seen_words: int
     scoring: Scoring
     reported: bool
 
@@ -53,34 +60,68 @@ class Outcome(NamedTuple):
 
 
 def perform(run: Run) -> Outcome:
-    """Train, then score the combination, each member alone and each left out, on every test set."""
-    start, (metric, punctuation, subtypes) = time.process_time(), run.scoring
-    rows, reports = {}, {}
+    """Train once, and measure every variant on every test set."""
+    start, tests = time.thread_time(), dict(run.tests)
+    train, dev = (run.train, run.dev) if run.dev else hold_out(run.train)
+    if words := run.variants[0].training.words:
+        train = first_words(train, words)
+    if run.seen_words:
+        tests[SEEN] = list(InputReader().batches(first_words(train, run.seen_words)))
+    record: dict[str, Any] = {"versions": _versions(), "training_words": sum(map(len, train))}
+    reports = {}
     with TemporaryDirectory(prefix="arcweave-") as scratch:
         files: dict[str, Any] = {field: str(Path(scratch, field)) for field in run.texts}
         for field, text in run.texts.items():
             Path(files[field]).write_text(text, encoding="utf-8")
         plan = replace(run.plan, **files)
-        model = train_model(run.train, run.dev, Path(scratch, "model"), plan, run.outside)
-        backends = {name: model.member(name) for name in model.backends}
-        ensemble = Ensemble(backends, dict.fromkeys(model.systems, ""), model.combination)
-        for test, text_batches in run.tests.items():
-            cache = ProposalCache.parse(ensemble, text_batches)
-            gold = gold_of(cache.records, test, punctuation, subtypes)
-            study = Study(
-                f"{run.name}: {test}",
-                cache,
-                gold,
-                metric,
-                subtypes,
-                rule_based=ensemble.rule_based,
-                seen=model.fitted_share([record.sentence for record in cache.records]),
-            )
-            rows[test] = ablation_rows(cache, list(member_variants(study.full)), gold, metric)
-            if run.reported and len(cache.members) > 1:
-                reports[test] = report_of(study)
-    seconds = time.process_time() - start
-    return Outcome({"versions": _versions(), "seconds": seconds, "tests": rows}, reports)
+        model = train_model(train, dev, Path(scratch, "model"), plan, run.outside)
+        for test, batches in tests.items():
+            for variant, study in _studies(run, model, test, batches):
+                for kind, rows in measures(study, variant.name).items():
+                    record.setdefault(kind, {}).setdefault(test, []).extend(rows)
+                wanted = run.reported and test != SEEN and test not in reports
+                if wanted and len(study.cache.members) > 1:
+                    reports[test] = report_of(study)
+    return Outcome(record | {"seconds": time.thread_time() - start}, reports)
+
+
+def first_words(records: Sequence[Record], words: int) -> Sequence[Record]:
+    """The first sentences that have at most so many words together, and one at least."""
+    return records[: max(1, sum(total <= words for total in accumulate(map(len, records))))]
+
+
+def _studies(
+    run: Run, model: Model, test: str, text: Sequence[Batch]
+) -> Iterator[tuple[Variant, Study]]:
+    """Variants that differ only in combining share the members' arcs."""
+    metric, punctuation, subtypes = run.scoring
+    records = [record for batch in text for record in batch.records]
+    gold = gold_of(records, test, punctuation, subtypes)
+    seen = model.fitted_share([record.sentence for record in records])
+    caches: dict[object, ProposalCache] = {}
+    for variant in run.variants:
+        parsing = variant.parsing
+        ensemble = _ensemble(model, parsing)
+        key = ensemble.members, parsing.retag, frozenset(parsing.settings.items())
+        if key not in caches:
+            if parsing.retag or run.plan.encoder:
+                # Loading is kept off the clock.
+                ensemble.prepare(replace(text[0], records=text[0].records[:1]))
+            caches[key] = ProposalCache.parse(ensemble, text)
+        title = ": ".join(filter(None, (run.name, test, variant.name)))
+        choices = parsing.combiner_settings, ensemble.rule_based
+        yield variant, Study(title, caches[key], gold, metric, subtypes, *choices, seen)
+
+
+def _ensemble(model: Model, parsing: ParsingChoices) -> Ensemble:
+    chosen = parsing.members or (*model.backends, *model.systems)
+    options = options_by_member(parsing.settings, model.backends)
+    return replace(
+        Ensemble.trained(model, coverage=None, retag=parsing.retag),
+        backends={name: model.member(name, options[name]) for name in options if name in chosen},
+        # The outside parsers' arcs are in the batches already.
+        systems={name: "" for name in model.systems if name in chosen},
+    )
 
 
 def _versions() -> dict[str, str]:

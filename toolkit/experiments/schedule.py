@@ -1,4 +1,4 @@
-"""From a treebank's design to its runs: one for each size, seed and fold."""
+"""From a treebank's design to its runs: one for each size, seed, fold and training."""
 
 import hashlib
 import json
@@ -6,6 +6,7 @@ import logging
 import random
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import is_dataclass
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,10 +14,13 @@ from typing import Any, NamedTuple
 from combiners.constraints.definitions import Constraints
 from combiners.constraints.files import read_constraints
 from toolkit import __version__
-from toolkit.ensemble.fitting import TrainingSettings, read_trees
+from toolkit.ensemble.fitting import read_trees
 from toolkit.ensemble.model import fingerprints
-from toolkit.experiments.design import CROSS_VALIDATION, DEV, Design, Scoring
+from toolkit.ensemble.settings import TrainingSettings
+from toolkit.experiments.design import CROSS_VALIDATION, Design, Scoring
+from toolkit.experiments.keys import DEV
 from toolkit.experiments.runs import Run
+from toolkit.experiments.variants import ParsingChoices, Variant, by_training
 from toolkit.inputs.held_out import align_held_out
 from toolkit.inputs.reader import Batch, InputReader
 from toolkit.studies.gold import gold_of
@@ -49,38 +53,82 @@ def schedule(design: Design, scoring: Scoring) -> Iterator[Scheduled]:
         raise ArcweaveError(f"{design.train}: {len(train)} sentences make no {design.folds} folds")
     outside = align_held_out(dev, _systems(design, DEV), design.encoding, keep_words=True)
     tests = {name: _test_set(design, name, scoring, [*train, *dev]) for name in design.tests}
-    texts = _texts(design)
-    shared = {
-        "arcweave": __version__,
-        "backends": design.backends,
-        "grammar": None if "grammar" in texts else design.grammar,
-        "settings": design.settings,
-        "folds": design.folds,
-        "encoding": design.encoding,
-        **scoring._asdict(),
-        "sha256": {role: _sha256(path.read_bytes()) for role, path in _files(design)}
-        | {role: _sha256(text.encode()) for role, text in texts.items()},
-    }
+    groups = by_training(design.variants)
+    texts = [_texts(design, group[0].training.grammar) for group in groups]
+    digests = {role: _sha256(path.read_bytes()) for role, path in _files(design)}
     splits = list(_folds(train, design.folds)) if design.folds else [(None, train, [])]
     available = min(len(rest) for _, rest, _ in splits)
     sizes = sorted({available if isinstance(s, str) else min(s, available) for s in design.sizes})
     if any(isinstance(size, int) and size > available for size in design.sizes):
         log.warning("warning: %s has just %d sentences to train on", design.name, available)
     for size, seed, (fold, rest, held) in product(sizes, design.seeds, splits):
-        yield Scheduled(
-            Run(
-                f"{design.name}-size{size}-seed{seed}" + (f"-fold{fold}" if fold else ""),
-                TrainingSettings(design.backends, design.grammar, design.settings, Training(seed)),
-                texts,
+        name = f"{design.name}-size{size}-seed{seed}" + (f"-fold{fold}" if fold else "")
+        scored = ({CROSS_VALIDATION: list(InputReader().batches(held))} if held else {}) | tests
+        first = (size, seed, fold) == (sizes[-1], design.seeds[0], splits[0][0])
+        for at, group in enumerate(groups):
+            run = Run(
+                name + (f"-training{at + 1}" if at else ""),
+                _plan(design, group, seed),
+                group,
+                texts[at],
                 rest if size == available else sample(rest, size, seed),
                 dev,
                 outside,
-                ({CROSS_VALIDATION: list(InputReader().batches(held))} if held else {}) | tests,
+                scored,
+                design.seen_words,
                 scoring,
-                reported=(size, seed, fold) == (sizes[-1], design.seeds[0], splits[0][0]),
-            ),
-            {"treebank": design.name, "size": size, "seed": seed, "fold": fold, **shared},
-        )
+                reported=first and not at,
+            )
+            place = {"treebank": design.name, "size": size, "seed": seed, "fold": fold}
+            yield Scheduled(run, place | _identity(design, run, digests))
+
+
+def _plan(design: Design, variants: Sequence[Variant], seed: int) -> TrainingSettings:
+    training = variants[0].training
+    return TrainingSettings(
+        design.backends,
+        training.grammar,
+        training.settings,
+        Training(seed),
+        tagger=any(variant.parsing.retag for variant in variants),
+        encoder=training.encoder,
+    )
+
+
+def _identity(design: Design, run: Run, digests: Mapping[str, str]) -> dict[str, Any]:
+    variants = [
+        {"name": variant.name, **_changed(variant.parsing)}
+        for variant in run.variants
+        if (variant.name, variant.parsing) != (None, ParsingChoices())
+    ]
+    further = {
+        "variants": variants,
+        "encoder": run.plan.encoder,
+        "words": run.variants[0].training.words,
+        "seen_words": run.seen_words,
+    }
+    return {
+        "arcweave": __version__,
+        "backends": design.backends,
+        "grammar": None if "grammar" in run.texts else run.plan.grammar,
+        "settings": run.plan.settings,
+        "folds": design.folds,
+        "encoding": design.encoding,
+        **run.scoring._asdict(),
+        "sha256": {**digests, **{role: _sha256(text.encode()) for role, text in run.texts.items()}},
+        # Left out where unused, so that the finished runs of a format 1 file keep their names.
+        **{key: value for key, value in further.items() if value},
+    }
+
+
+def _changed(settings: Any) -> dict[str, Any]:
+    """A dataclass's fields that are not at their defaults, so that a new one renames no run."""
+    default = vars(type(settings)())
+    return {
+        key: _changed(value) if is_dataclass(value) else value
+        for key, value in vars(settings).items()
+        if value != default[key]
+    }
 
 
 def sample(records: Sequence[Record], size: int, seed: int) -> list[Record]:
@@ -114,13 +162,13 @@ def _test_set(design: Design, name: str, scoring: Scoring, seen: Iterable[Record
     return list(reader.batches(records))
 
 
-def _texts(design: Design) -> dict[str, str]:
+def _texts(design: Design, grammar: str | None) -> dict[str, str]:
     texts = {}
-    if design.grammar is not None and design.grammar not in _LEARNED_GRAMMARS:
+    if grammar is not None and grammar not in _LEARNED_GRAMMARS:
         from parsers.compression.reading import WRITTEN, read_grammar
 
-        if design.grammar not in WRITTEN:
-            texts["grammar"] = read_grammar(design.grammar).text
+        if grammar not in WRITTEN:
+            texts["grammar"] = read_grammar(grammar).text
     if design.constraint_file is not None:
         # Checked here, where an error can name the user's own file.
         read_constraints(design.constraint_file, Constraints())

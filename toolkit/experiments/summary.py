@@ -1,17 +1,14 @@
-"""Performing the runs of an experiment that are not yet done, and summing all of them up."""
+"""The tables that sum up an experiment's runs."""
 
-import logging
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from statistics import fmean, stdev
 from typing import Any
 
-from toolkit.experiments.design import Scoring
-from toolkit.experiments.runs import Outcome, perform
-from toolkit.experiments.schedule import Scheduled
-from toolkit.parallel.workers import mapped
-from toolkit.rendering.output import export
+from toolkit.experiments.comparison import compare_variants
+from toolkit.experiments.design import Experiment
+from toolkit.experiments.measures import KINDS
 from toolkit.rendering.tables import (
     ACCURACIES,
     COMBINED,
@@ -23,119 +20,176 @@ from toolkit.rendering.tables import (
     count_column,
     text_column,
 )
-from treebank.atomic import whole_folder
-from treebank.storage import damaged, read_json, write_json
 
-log = logging.getLogger("arcweave")
-
-RUN_FORMAT = 1
-_RECORD = "run.json"
-_GROUP = "treebank", "test", "size", "system", "kind"
-
-
-def complete(
-    runs: Sequence[Scheduled], folder: Path, figure_format: str, jobs: int, scheduler: str | None
-) -> list[dict[str, Any]]:
-    """Every run's record. Each is stored as it comes in, and taken from there the next time."""
-    (folder / "runs").mkdir(parents=True, exist_ok=True)
-    places = {entry.key: folder / "runs" / entry.key for entry in runs}
-    due = [entry for entry in runs if not _done(entry, places[entry.key])]
-    if len(due) < len(runs):
-        log.info("%d of %d runs are done already", len(runs) - len(due), len(runs))
-    if due:
-        outcomes = mapped(perform, (entry.run for entry in due), min(jobs, len(due)), scheduler)
-        for number, (entry, outcome) in enumerate(zip(due, outcomes, strict=True), 1):
-            _store(entry, outcome, places[entry.key], figure_format)
-            log.info("finished %s (%d of %d)", entry.run.name, number, len(due))
-    for entry in runs:
-        for page in sorted(places[entry.key].glob("*/report.html")) if entry.run.reported else ():
-            log.info("report: %s", page)
-    return [_recall(place) for place in places.values()]
+_PLACE = text_column("treebank"), text_column("test"), count_column("size")
+_VARIANT, _RUNS = text_column("variant"), count_column("runs")
+_SPEED, _P = count_column("words_per_second", "words/s"), Column("p_holm", "p", "p")
+_DELTA_SPREAD = Column("delta_sd", "Δ sd")
+_MEANS = "Means over seeds and folds. Size is in training sentences."
+_SPEED_NOTE = "Speed is per CPU second of parsing, with any tagging and encoding."
 
 
-def _done(entry: Scheduled, place: Path) -> bool:
-    return (place / _RECORD).exists() and _recall(place)["reported"] >= entry.run.reported
-
-
-def _store(entry: Scheduled, outcome: Outcome, place: Path, figure_format: str) -> None:
-    with whole_folder(place) as draft:
-        own = {"run": entry.key, "reported": entry.run.reported}
-        write_json(draft / _RECORD, RUN_FORMAT, {**own, **entry.identity, **outcome.record})
-        for test, report in outcome.reports.items():
-            export(report.results, draft / test, figure_format)
-            (draft / test / "report.html").write_text(report.page(), encoding="utf-8")
-
-
-def _recall(place: Path) -> dict[str, Any]:
-    record = read_json(place / _RECORD, RUN_FORMAT)
-    if not {"reported", "tests", "treebank", "size", "seed", "fold"} <= record.keys():
-        raise damaged(place / _RECORD)
-    return record
-
-
-def summary(records: Sequence[Mapping[str, Any]], scoring: Scoring) -> Results:
+def summary(records: Sequence[Mapping[str, Any]], experiment: Experiment) -> Results:
     """The means over seeds and folds, then every run's own rows, and where each came from."""
-    rows = [
-        {key: record[key] for key in ("treebank", "size", "seed", "fold")}
-        | {"test": test, "system": _system(row)}
-        | {key: value for key, value in row.items() if key not in ("name", "flags")}
+    rows = {kind: _rows(records, kind, experiment) for kind in KINDS}
+    runs = [
+        {key: value for key, value in row.items() if key not in ("name", "flags")}
+        | {"system": _system(row)}
+        for row in rows["tests"]
+    ]
+    varied = any("variant" in row for row in runs)
+    where = (*_PLACE, _VARIANT) if varied else _PLACE
+    tables = [
+        _summary(runs, where, experiment),
+        *([_variants(runs, rows["sentences"], experiment)] if varied else []),
+        _members(rows["members"], where, experiment),
+        _pairs(rows["pairs"], where, experiment),
+        _runs(runs, where, experiment),
+    ]
+    unlisted = *KINDS, "format", "reported"
+    provenance = [{key: record[key] for key in record if key not in unlisted} for record in records]
+    facts = {**experiment.scoring._asdict(), "provenance": provenance}
+    return Results(facts, [table for table in tables if table.rows])
+
+
+def shown(results: Results, experiment: Experiment) -> Results:
+    """The tables that the experiment's file asks to show, or else the summary."""
+    names = [name for name in dict.fromkeys(experiment.show) if name in results] or ["summary"]
+    return replace(results, tables=[results[name] for name in names])
+
+
+def _rows(records: Sequence[Mapping[str, Any]], kind: str, experiment: Experiment) -> list[Row]:
+    """All runs' rows of a kind, each with its place, by test set, size and then variant."""
+    about = "treebank", "size", "seed", "fold", "training_words"
+    rows: list[Row] = [
+        {key: record[key] for key in about if key in record} | {"test": test, **row}
         for record in records
-        for test, own in record["tests"].items()
+        # A record of format 1 has only the first kind.
+        for test, own in record.get(kind, {}).items()
         for row in own
     ]
-    order = list(dict.fromkeys((row["treebank"], row["test"]) for row in rows))
-    rows.sort(key=lambda row: order.index((row["treebank"], row["test"])))
-    groups = defaultdict(list)
-    for row in rows:
-        groups[tuple(row[key] for key in _GROUP)].append(row)
-    means = [
-        dict(zip(_GROUP, key, strict=True)) | _means(group, scoring.metric)
-        for key, group in groups.items()
-    ]
-    metric = scoring.metric.upper()
-    where = (
-        text_column("treebank"),
-        text_column("test"),
-        count_column("size"),
-        text_column("system"),
+    tests = list(dict.fromkeys((row["treebank"], row["test"]) for row in rows))
+    variants = [(design.name, v.name) for design in experiment.designs for v in design.variants]
+    return sorted(
+        rows,
+        key=lambda row: (
+            tests.index((row["treebank"], row["test"])),
+            row["size"],
+            variants.index((row["treebank"], row.get("variant"))),
+        ),
     )
-    delta, spread = Column("delta", f"Δ {metric}", "signed"), Column("sd", f"{metric} sd")
-    mean_columns = (
-        *where,
-        count_column("runs"),
-        *ACCURACIES,
-        spread,
-        delta,
-        Column("delta_sd", "Δ sd"),
-    )
-    run_columns = (
-        *(*where, text_column("seed"), text_column("fold"), *ACCURACIES, delta, *INTERVAL),
-        Column("p_holm", "p", "p"),
-    )
-    note = (
-        "Means and standard deviations over seeds and folds. Size is in training sentences, "
-        "and Δ is the difference from the combination."
-    )
-    tables = [
-        Table("summary", "Experiment", mean_columns, means, note),
-        Table("runs", "Runs", run_columns, rows),
-    ]
-    unlisted = "tests", "format", "reported"
-    provenance = [{key: record[key] for key in record if key not in unlisted} for record in records]
-    return Results({**scoring._asdict(), "provenance": provenance}, tables)
 
 
 def _system(row: Row) -> str:
-    return str({"full": COMBINED, "alone": row["members"][0]}.get(row["kind"], row["name"]))
+    if row["kind"] == "alone" or ("variant" in row and row["kind"] == "full" and _lone(row)):
+        return str(row["members"][0])
+    return COMBINED if row["kind"] == "full" else str(row["name"])
 
 
-def _means(rows: Sequence[Row], metric: str) -> dict[str, float | None]:
-    def spread(key: str) -> float | None:
-        return stdev(row[key] for row in rows) if len(rows) > 1 else None
+def _lone(row: Row) -> bool:
+    return len(row["members"]) == 1
 
-    means: dict[str, float | None] = {"runs": len(rows)}
-    means |= {column.key: fmean(row[column.key] for row in rows) for column in ACCURACIES}
-    means["sd"] = spread(metric)
-    if "delta" in rows[0]:
-        means |= {"delta": fmean(row["delta"] for row in rows), "delta_sd": spread("delta")}
-    return means
+
+def _groups(rows: Sequence[Row], *columns: Column) -> Iterator[tuple[dict[str, Any], list[Row]]]:
+    """The values that rows have in these columns, each with its rows."""
+    groups = defaultdict(list)
+    for row in rows:
+        groups[tuple((c.key, row[c.key]) for c in columns if c.key in row)].append(row)
+    return ((dict(values), group) for values, group in groups.items())
+
+
+def _means(rows: Sequence[Row], *columns: Column) -> dict[str, Any]:
+    """The number of runs, and each column's mean over those in which it is defined."""
+    defined = {c.key: [row[c.key] for row in rows if row.get(c.key) is not None] for c in columns}
+    return {"runs": len(rows)} | {key: fmean(own) if own else None for key, own in defined.items()}
+
+
+def _spread(rows: Sequence[Row], key: str) -> float | None:
+    return stdev(row[key] for row in rows) if len(rows) > 1 else None
+
+
+def _scores(rows: Sequence[Row], metric: str) -> dict[str, Any]:
+    timed = [row for row in rows if "words" in row]
+    words, seconds = (sum(row[key] for row in timed) for key in ("words", "seconds"))
+    speed = round(words / seconds) if seconds else None
+    return _means(rows, *ACCURACIES) | {"sd": _spread(rows, metric), _SPEED.key: speed}
+
+
+def _metric_columns(experiment: Experiment) -> tuple[Column, Column]:
+    metric = experiment.scoring.metric.upper()
+    return Column("sd", f"{metric} sd"), Column("delta", f"Δ {metric}", "signed")
+
+
+def _summary(runs: Sequence[Row], where: Sequence[Column], experiment: Experiment) -> Table:
+    system, (spread, delta) = text_column("system"), _metric_columns(experiment)
+    rows = []
+    for row, group in _groups(runs, *where, system, text_column("kind")):
+        row |= _scores(group, experiment.scoring.metric)
+        if delta.key in group[0]:
+            row |= _means(group, delta) | {_DELTA_SPREAD.key: _spread(group, delta.key)}
+        rows.append(row)
+    columns = *where, system, _RUNS, *ACCURACIES, spread, delta, _DELTA_SPREAD, _SPEED
+    note = f"{_MEANS} Δ is the difference from the combination. {_SPEED_NOTE}"
+    return Table("summary", experiment.title, columns, rows, note)
+
+
+def _variants(runs: Sequence[Row], counts: Sequence[Row], experiment: Experiment) -> Table:
+    against = {
+        design.name: {v.name: v.against for v in design.variants if v.name is not None}
+        for design in experiment.designs
+    }
+    tests = {
+        tuple(place.values()): compare_variants(group, against[place["treebank"]])
+        for place, group in _groups([row for row in counts if "variant" in row], *_PLACE)
+    }
+    words, doubled = count_column("training_words"), Column("doubled", "doubled")
+    whole = [row for row in runs if row["kind"] == "full" and "variant" in row]
+    rows = []
+    for row, group in _groups(whole, *_PLACE, _VARIANT):
+        *place, name = row.values()
+        row |= _scores(group, experiment.scoring.metric) | _means(group, doubled)
+        row[words.key] = round(fmean(run[words.key] for run in group))
+        rows.append({**row, **tests[tuple(place)].get(name, {})})
+    spread, delta = _metric_columns(experiment)
+    columns = (
+        *(*_PLACE, _VARIANT, words, _RUNS, *ACCURACIES, spread, doubled, _SPEED),
+        *(text_column("against"), delta, _DELTA_SPREAD, *INTERVAL, _P),
+    )
+    filled = [c for c in columns if any(row.get(c.key) is not None for row in rows)]
+    note = (
+        f"{_MEANS} Doubled: heads with two subjects or two objects. {_SPEED_NOTE} Δ is over the "
+        "words of all runs, with a paired bootstrap interval and a paired permutation test over "
+        "sentences; p is corrected by Holm within a test set and size. These cover the choice of "
+        "sentences, and Δ sd that of seeds and folds."
+    )
+    return Table("variants", f"{experiment.title}: variants", filled, rows, note)
+
+
+def _members(rows: Sequence[Row], where: Sequence[Column], experiment: Experiment) -> Table:
+    keys = *where, text_column("member")
+    scores = Column("precision", "precision"), Column("recall", "recall"), Column("f1", "F")
+    means = [row | _means(group, *scores) for row, group in _groups(rows, *keys)]
+    arcs = "labelled" if experiment.scoring.metric == "las" else "unlabelled"
+    note = f"{_MEANS} Each member's own {arcs} arcs; an unattached word counts against recall only."
+    return Table("members", f"{experiment.title}: members", (*keys, _RUNS, *scores), means, note)
+
+
+def _pairs(rows: Sequence[Row], where: Sequence[Column], experiment: Experiment) -> Table:
+    keys = *where, text_column("first"), text_column("second")
+    scores = (
+        Column("pearson", "Pearson", "coefficient"),
+        Column("pearson_all_words", "all words", "coefficient"),
+        Column("shared", "shared"),
+    )
+    means = [row | _means(group, *scores) for row, group in _groups(rows, *keys)]
+    note = (
+        f"{_MEANS} Pearson's r of being right is over the words that both attach, or over all "
+        "words. Shared: of the words that either gets right, the percentage that both do."
+    )
+    return Table("pairs", f"{experiment.title}: correlation", (*keys, _RUNS, *scores), means, note)
+
+
+def _runs(runs: Sequence[Row], where: Sequence[Column], experiment: Experiment) -> Table:
+    keys, (_, delta) = map(text_column, ("system", "seed", "fold")), _metric_columns(experiment)
+    columns = *where, *keys, *ACCURACIES, delta, *INTERVAL, _P, Column("seconds", "CPU s")
+    return Table("runs", "Runs", columns, runs)

@@ -36,30 +36,37 @@ class Decoded(NamedTuple):
 
 @dataclass(frozen=True)
 class ProposalCache:
-    """`stretches` gives the combination that decodes each stretch of the sentences."""
+    """`stretches` gives the combination that decodes each stretch of the sentences.
+
+    `preparation` is the time of tagging and encoding. Times are those of one thread, since a
+    cluster's worker runs other tasks on its other threads.
+    """
 
     records: Sequence[Record]
     arcs: Mapping[str, Sequence[KBestArcs]]
     seconds: Mapping[str, float]
     stretches: Sequence[tuple[slice, Combination]]
+    preparation: float = 0.0
     _decoded: dict[Setup, Decoded] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def parse(cls, ensemble: Ensemble, text: Sequence[Batch]) -> Self:
         """Run each member over `text` as it was read, which must not be empty."""
+        start = time.thread_time()
         text, warnings = list(map(ensemble.prepare, text)), WarningLog()
+        preparation = time.thread_time() - start
         for batch in text:
             warnings.add(batch.warnings)
         arcs, seconds = {}, {}
         for name in ensemble.members:
             # Loading and compiling are kept off the clock.
             ensemble.proposal(name, replace(text[0], records=text[0].records[:1]))
-            start = time.process_time()
+            start = time.thread_time()
             shown = progress(text, name, "batch")
             arcs[name] = [own for batch in shown for own in ensemble.proposal(name, batch)]
-            seconds[name] = time.process_time() - start
+            seconds[name] = time.thread_time() - start
         records = [record for batch in text for record in batch.records]
-        return cls(records, arcs, seconds, [(slice(None), ensemble.combination)])
+        return cls(records, arcs, seconds, [(slice(None), ensemble.combination)], preparation)
 
     @property
     def members(self) -> tuple[str, ...]:
@@ -104,10 +111,10 @@ class ProposalCache:
         if setup not in self._decoded:
             if not self._decoded:
                 self._decide(setup, slice(1), self.combination)
-            start = time.process_time()
+            start = time.thread_time()
             decisions = [d for stretch in self.stretches for d in self._decide(setup, *stretch)]
             parsing = sum(self.seconds[name] for name in setup.members)
-            self._decoded[setup] = Decoded(decisions, parsing + time.process_time() - start)
+            self._decoded[setup] = Decoded(decisions, parsing + time.thread_time() - start)
         return self._decoded[setup]
 
     def _decide(self, setup: Setup, stretch: slice, combination: Combination) -> list[Decision]:

@@ -1,5 +1,6 @@
 import json
 import random
+import shutil
 
 import pytest
 
@@ -64,3 +65,24 @@ def weights(demo, systems, tmp_path_factory):
     model = tmp_path_factory.mktemp("weights") / "model"
     assert main("train", [*systems, "--dev", str(demo / "dev.conllu"), "--model", str(model)]) == 0
     return model
+
+
+@pytest.fixture
+def design(demo, spoil, tmp_path):
+    """Write an experiment's file beside the demo treebank and two outside parsers' output."""
+    for part in ("train", "dev", "test"):
+        shutil.copy(demo / f"{part}.conllu", tmp_path)
+        for name, errors in (("a", 0.1), ("b", 0.2)):
+            spoil(demo / f"{part}.conllu", tmp_path / f"{name}.{part}", errors)
+
+    def design(text):
+        (tmp_path / "e.toml").write_text(text)
+        return tmp_path / "e.toml"
+
+    return design
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """Drawing takes most of a small experiment's time."""
+    monkeypatch.setattr("toolkit.rendering.figures.draw_figures", lambda results, kind: [])

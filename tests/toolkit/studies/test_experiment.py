@@ -6,8 +6,8 @@ from statistics import fmean, stdev
 
 import pytest
 
-from toolkit.experiments import summary as experiments
-from toolkit.experiments.design import read_design
+from toolkit.experiments import results as experiments
+from toolkit.experiments.design import read_experiment
 from toolkit.experiments.runs import perform
 from toolkit.experiments.schedule import schedule
 
@@ -22,29 +22,8 @@ systems.b = { dev = "b.dev", test = "b.test" }
 """
 
 
-@pytest.fixture
-def design(demo, spoil, tmp_path):
-    """Write an experiment's file beside the demo treebank and two outside parsers' output."""
-    for part in ("train", "dev", "test"):
-        shutil.copy(demo / f"{part}.conllu", tmp_path)
-        for name, errors in (("a", 0.1), ("b", 0.2)):
-            spoil(demo / f"{part}.conllu", tmp_path / f"{name}.{part}", errors)
-
-    def design(text):
-        (tmp_path / "e.toml").write_text(text)
-        return tmp_path / "e.toml"
-
-    return design
-
-
-@pytest.fixture
-def no_figures(monkeypatch):
-    """Drawing takes most of a small experiment's time."""
-    monkeypatch.setattr("toolkit.rendering.figures.draw_figures", lambda results, kind: [])
-
-
 def runs_of(path):
-    (only,), scoring = read_design(path)
+    _, (only,), scoring, _ = read_experiment(path)
     return list(schedule(only, scoring))
 
 
@@ -144,7 +123,7 @@ def test_a_run_needs_none_of_the_users_files(design, tmp_path):
     ("text", "message"),
     [
         ("", "e.toml: there is no [treebanks.NAME]"),
-        ("format = 2", "format 2 is newer"),
+        ("format = 3", "format 3 is newer"),
         ("seed = 1", "e.toml: unknown key 'seed'"),
         ("sizes = [true]", "sizes must be a list"),
         ("[treebanks.x]\nfolds = 1", "treebanks.x: folds must be 2 or more"),
@@ -156,6 +135,15 @@ def test_a_run_needs_none_of_the_users_files(design, tmp_path):
         ('[treebanks.x]\ntrain = "dev.conllu"\nfolds = 41', "40 sentences make no 41 folds"),
         (OUTSIDE.replace(', test = "b.test"', ""), "systems.b must have one file for each of dev"),
         (OUTSIDE.replace("b.test", "absent"), "absent: cannot read"),
+        ('tags = "auto"', 'tags must be "gold" or "predicted"'),
+        ('show = ["all"]', "show must be a list of"),
+        (OUTSIDE + 'tags = "predicted"', "predicted tags and an encoder are for backends"),
+        (OUTSIDE + "variants.v.seeds = [1]", "variants.v: unknown key 'seeds'"),
+        (OUTSIDE + 'variants.v.against = "w"', "against names no variant; choose from v"),
+        (OUTSIDE + 'variants.v.members = ["c"]', "unknown backend 'c'; choose from a, b"),
+        (OUTSIDE + 'variants.v.constraints = "none"', "constraints must be a list"),
+        ("[treebanks.x]\nvariants.v.settings.lingpars.reruns = 99", "variants.v: 'reruns' is 19"),
+        ("[treebanks.x]\nsettings.tagger.epochs = 1", 'settings need tags = "predicted"'),
     ],
 )
 def test_a_faulty_design_is_refused_before_any_work(run, design, tmp_path, text, message):

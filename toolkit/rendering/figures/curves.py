@@ -63,9 +63,16 @@ def length_chart(results: Results) -> Figure:
 
 
 def learning_curves(results: Results) -> Figure:
-    """A panel for each treebank and test set, with bars of one standard deviation."""
-    metric = results.facts["metric"]
-    rows = [row for row in results["summary"].rows if row["kind"] != "without"]
+    """A panel for each treebank and test set, with bars of one standard deviation.
+
+    The lines are those of the variants where there are any, and else of the members.
+    """
+    metric, unit = results.facts["metric"], results.facts.get("unit", "sentences")
+    rows = [
+        {**row, "system": row.get("variant", row["system"])}
+        for row in results["summary"].rows
+        if row["kind"] == "full" or (row["kind"] != "without" and "variant" not in row)
+    ]
     names = list(dict.fromkeys(row["system"] for row in rows))
 
     def panel_of(row: Any) -> str:
@@ -76,7 +83,9 @@ def learning_curves(results: Results) -> Figure:
     down = math.ceil(len(panels) / across)
     figure = blank_figure(0.8 + 2.4 * down)
     for at, (title, own) in enumerate(panels.items(), 1):
-        axes = figure.add_subplot(down, across, at, title=title, xscale="log")
+        # Outside parsers alone are at size 0.
+        scale = "log" if own[0]["size"] else "linear"
+        axes = figure.add_subplot(down, across, at, title=title, xscale=scale)
         for name, marks in _styled(names):
             points = sorted(
                 (r["size"], r[metric], r["sd"] or 0) for r in own if r["system"] == name
@@ -87,7 +96,7 @@ def learning_curves(results: Results) -> Figure:
             axes.vlines(sizes, low, high, color=marks["color"], linewidth=0.8)
         ticks = sorted({row["size"] for row in own})
         axes.set_xticks(ticks, [f"{size:,}" for size in ticks])
-        axes.set(xlabel="training sentences", ylabel=metric.upper())
+        axes.set(xlabel=f"training {unit}", ylabel=metric.upper())
         axes.minorticks_off()
         axes.grid(axis="y")
     add_legend(figure, figure.axes[0], names)
