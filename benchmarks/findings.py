@@ -1,166 +1,275 @@
-"""The findings: rules against learners, a learning curve, other domains, and an ablation's cost."""
+"""The findings, with predicted tags: rules against learners, size, constraints and other domains.
 
+Every dev set is parsed once by each model. Each half is then combined with weights that were
+fitted on the other half. Figures are means over the seeds, and a gain comes with its 95% interval
+over sentences and its standard deviation over seeds.
+"""
+
+import argparse
+import re
 import resource
 import subprocess
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
+from itertools import combinations, product, starmap
 from pathlib import Path
+from statistics import fmean, stdev
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
-from benchmarks.corpora import (
-    CACHE,
-    NINE,
-    OUT_OF_DOMAIN,
-    examples,
-    parsed,
-    path_of,
-    print_table,
-    run_parts,
-    trained,
-)
-from benchmarks.models import model_of
-from combiners.combination import Combination
-from eval.comparison import Gold
-from toolkit.ensemble.backends import BUILT_IN, backend_class
-from toolkit.ensemble.fitting import TrainingSettings, read_trees, train_model
+import numpy as np
+
+from benchmarks.corpora import FIVE, OUT_OF_DOMAIN, examples, path_of, print_table
+from benchmarks.models import ENCODER, model_of
+from combiners.settings import CombinerSettings
+from eval.comparison import Comparison, Gold
+from eval.correlation import Outcomes, correlation
+from eval.significance import differences_of_counts
+from parsers.compression import CompressionParser
+from toolkit.cli import options
+from toolkit.ensemble.backends import BUILT_IN
+from toolkit.ensemble.ensemble import Ensemble
+from toolkit.ensemble.members import Member
 from toolkit.ensemble.model import Model
-from toolkit.experiments.schedule import sample
 from toolkit.rendering.figures import draw_figures
-from toolkit.rendering.tables import COMBINED, Results, Row, Table
-from toolkit.studies.ablation import ablation_rows
-from toolkit.studies.correlation import correlate
-from toolkit.studies.proposals import ProposalCache
-from toolkit.studies.study import Study
-from toolkit.studies.variants import member_variants
-from treebank import Backend
-from treebank.record import Record
+from toolkit.rendering.tables import COMBINED, Results, Table
+from toolkit.studies.proposals import ProposalCache, Setup
+from treebank import Training
 
 RULES = "compression"
-CURVE, SIZES, TUNING = "pt_bosque", (100, 300, 1000), 100
-FIGURE = Path(__file__).parents[1] / "docs" / "learning-curve.svg"
-LEARNERS = tuple(name for name in BUILT_IN if name != RULES)
-SUBSETS = (tuple(BUILT_IN), LEARNERS, *((name,) for name in BUILT_IN))
-SYSTEMS = ("full system", *(f"{name} alone" for name in BUILT_IN), f"without {RULES}")
+ALL = tuple(BUILT_IN)
+LEARNERS = tuple(name for name in ALL if name != RULES)
+SUBSETS = (ALL, LEARNERS, *((name,) for name in ALL))
+SIZES = 2_000, 6_000
+# The written grammars' rules that supply a missing VerbForm or PronType, seven in the romance one.
+# They were written with the PUD sets in view, which therefore cannot judge them.
+GUESSING_RULES = re.compile(r"^by-\w+:.*\n(?:[ \t].*\n)*", re.MULTILINE)
 
 
-def backends_of(treebank: str) -> dict[str, Backend]:
-    return {name: trained(backend_class(name), treebank, name) for name in BUILT_IN}
+class Trained(NamedTuple):
+    """The arguments of `model_of`."""
+
+    treebank: str
+    encoder: str | None
+    seed: int
+    words: int | None = None
+
+    @property
+    def model(self) -> Model:
+        return Model.load(
+            model_of(self.treebank, encoder=self.encoder, seed=self.seed, words=self.words)
+        )
 
 
-def parse(
-    backends: Mapping[str, Backend], records: list[Record], combination: Combination
-) -> ProposalCache:
-    gold = [record.example for record in records]
-    arcs = {name: parsed(backend, gold) for name, backend in backends.items()}
-    return ProposalCache(records, arcs, dict.fromkeys(arcs, 0.0), [(slice(None), combination)])
+@dataclass(frozen=True)
+class Parsed:
+    """A dev set as one model's backends parse it."""
 
+    cache: ProposalCache
+    gold: Gold
 
-def weighed_on(bench: ProposalCache) -> Combination:
-    gold = [record.example for record in bench.records]
-    return bench.combination.fit_weights(gold, bench.arcs, SUBSETS)
+    @classmethod
+    def by(cls, ensemble: Ensemble, treebank: str) -> "Parsed":
+        text = list(ensemble.reader().read(path_of(treebank, "dev")))
+        proposals = ProposalCache.parse(ensemble, text)
+        # An encoder's states are large, and many parsed sets are kept.
+        records = [replace(r, sentence=replace(r.sentence, states=None)) for r in proposals.records]
+        return cls(replace(proposals, records=records), Gold.of([r.tree for r in records]))
+
+    def combined(self, members: Sequence[str], kinds: tuple[str, ...] | None = None) -> Comparison:
+        setup = Setup(tuple(members), CombinerSettings(constraints=kinds))
+        return self.gold.compare(self.cache.decode(setup).trees)
+
+    def outcomes(self, member: str) -> Outcomes:
+        arcs = self.cache.arcs[member]
+        return Outcomes.of(self.gold.compare([own.tree() for own in arcs]), arcs)
 
 
 @cache
-def in_domain(treebank: str) -> ProposalCache:
-    """A treebank's dev set, each half combined with weights fitted on the other."""
-    learned = Combination.learn_constraints(examples(treebank, "train"))
-    dev = read_trees(path_of(treebank, "dev"))
-    return parse(backends_of(treebank), dev, learned).cross_fitted(SUBSETS)
+def in_domain(trained: Trained) -> Parsed:
+    parsed = Parsed.by(Ensemble.trained(trained.model, retag=True), trained.treebank)
+    return replace(parsed, cache=parsed.cache.cross_fitted(SUBSETS))
 
 
-def study_of(bench: ProposalCache, metric: str = "las", punctuation: bool = True) -> Study:
-    gold = Gold.of([record.tree for record in bench.records], punctuation=punctuation)
-    return Study("", bench, gold, metric, rule_based=[RULES])
+def out_of_domain(trained: Trained, test: str, retag: bool, guessing: bool) -> Parsed:
+    """The model's own weights serve here, since they come from the home domain."""
+    ensemble = Ensemble.trained(trained.model, retag=retag, coverage=None)
+    text, dropped = GUESSING_RULES.subn("", ensemble.loaded[RULES].engine.grammar.text)
+    if dropped and not guessing:
+        rules = Member(RULES, given=fitted_grammar(trained.treebank, text))
+        ensemble = replace(ensemble, backends={**ensemble.backends, RULES: rules})
+    return Parsed.by(ensemble, test)
 
 
-def ablation(bench: ProposalCache) -> dict[str, Row]:
-    study = study_of(bench)
-    variants = [variant for variant in member_variants(study.full) if variant.name in SYSTEMS]
-    return {row["name"]: row for row in ablation_rows(bench, variants, study.gold, "las")}
+@cache
+def fitted_grammar(treebank: str, text: str) -> CompressionParser:
+    with TemporaryDirectory() as folder:
+        (file := Path(folder, "cut.grammar")).write_text(text, encoding="utf-8")
+        train = examples(treebank, "train")
+        return CompressionParser.fit(train, [], Training(), {"grammar": str(file)})
 
 
-def scores(rows: dict[str, Row]) -> list[float]:
+# For each treebank, its dev set as parsed with each seed.
+Runs = Sequence[Sequence[Parsed]]
+System = Callable[[Parsed], Comparison]
+
+
+def mean(runs: Runs, measure: Callable[[Parsed], float]) -> float:
+    return fmean(measure(parsed) for seeds in runs for parsed in seeds)
+
+
+def las(runs: Runs, members: Sequence[str], kinds: tuple[str, ...] | None = None) -> float:
+    return mean(runs, lambda parsed: 100 * parsed.combined(members, kinds).right().mean())
+
+
+def scores(runs: Runs) -> list[float]:
     """The LAS of each backend alone, and of all together."""
-    return [rows[name]["las"] for name in (*SYSTEMS[1:-1], SYSTEMS[0])]
+    return [las(runs, members) for members in (*((name,) for name in ALL), ALL)]
 
 
-def gain(rows: dict[str, Row]) -> str:
-    """What the rules add to the learners, with its 95% interval."""
-    row = rows[SYSTEMS[-1]]
-    return f"{-row['delta']:+z.2f} ({-row['high']:+z.2f} to {-row['low']:+z.2f})"
+def gain(runs: Runs, system: System, baseline: System) -> str:
+    """The difference in LAS over the words of all the treebanks."""
+
+    def gained(parsed: Parsed) -> np.ndarray:
+        right = (parsed.gold.by_sentence(each(parsed).right()) for each in (system, baseline))
+        return np.subtract(*right)
+
+    gains = np.hstack([[gained(parsed) for parsed in seeds] for seeds in runs])
+    sizes = np.concatenate([seeds[0].gold.by_sentence() for seeds in runs])
+    [found] = differences_of_counts(gains.sum(axis=0)[:, None], len(gains) * sizes)
+    by_seed = (100 * gains.sum(axis=1) / sizes.sum()).tolist()
+    spread = f", sd {stdev(by_seed):.2f}" if len(by_seed) > 1 else ""
+    return f"{found.delta:+z.2f} ({found.low:+z.2f} to {found.high:+z.2f}{spread})"
 
 
-def pair(results: Results, *names: str) -> Row:
-    return next(row for row in results["pairs"].rows if {row["first"], row["second"]} == {*names})
+def gain_of_rules(runs: Runs) -> str:
+    return gain(runs, lambda parsed: parsed.combined(ALL), lambda parsed: parsed.combined(LEARNERS))
 
 
-def complementarity() -> None:
-    def row(treebank: str) -> list[object]:
-        results = correlate(study_of(in_domain(treebank)))
-        (rules, _), (learners, mixed) = results["groups"].rows, results["contrast"].rows
-        neural = pair(results, "transition", "graph")
+@dataclass(frozen=True)
+class Conditions:
+    """What the command line asks for. None among the `encoders` is training without one."""
+
+    treebanks: Sequence[str]
+    encoders: Sequence[str | None]
+    seeds: Sequence[int]
+    sizes: Sequence[int]
+    domains: Sequence[str]
+    figure: Path | None
+
+    @property
+    def header(self) -> list[str]:
+        return ["treebank", "encoder", "seeds"]
+
+    def cells(self, name: str, encoder: str | None) -> list[object]:
+        return [name, encoder or "none", len(self.seeds)]
+
+    def models(self, treebank: str, encoder: str | None, words: int | None = None) -> list[Trained]:
+        return [Trained(treebank, encoder, seed, words) for seed in self.seeds]
+
+    def runs(self, words: int | None = None) -> Iterator[tuple[list[object], Runs]]:
+        """The opening cells of a row, with its runs: each treebank, and then all of them."""
+        for encoder in self.encoders:
+            every = []
+            for treebank in self.treebanks:
+                every.append(list(map(in_domain, self.models(treebank, encoder, words))))
+                yield self.cells(treebank, encoder), every[-1:]
+            if len(every) > 1:
+                yield self.cells(f"all {len(every)}", encoder), every
+
+
+def complementarity(conditions: Conditions) -> None:
+    """Do rules and learners err differently?"""
+
+    def measures(parsed: Parsed) -> list[float]:
+        own = {name: parsed.outcomes(name) for name in ALL}
+
+        def pearson(*pairs: tuple[str, str]) -> float:
+            found = (correlation(own[first], own[second]).pearson for first, second in pairs)
+            return fmean(np.nan if r is None else r for r in found)
+
+        learned = Outcomes.best_of([own[name] for name in LEARNERS]).right
         return [
-            *(treebank, rules["right"]),
-            *(mixed["pearson"], learners["pearson"], neural["pearson"]),
-            *(100 * rules["alone"] / results.facts["words"], gain(ablation(in_domain(treebank)))),
+            100 * own[RULES].right.mean(),
+            pearson(*((RULES, name) for name in LEARNERS)),
+            pearson(*combinations(LEARNERS, 2)),
+            pearson(("transition", "graph")),
+            100 * (own[RULES].right & ~learned).mean(),
         ]
 
+    def row(cells: list[object], runs: Runs) -> list[object]:
+        means = np.mean([measures(parsed) for seeds in runs for parsed in seeds], axis=0)
+        return [*cells, *means.tolist(), gain_of_rules(runs)]
+
     pearson = ["r: rules and a learner", "r: two learners", "r: the two networks"]
-    header = ["treebank", "rules right", *pearson, "only rules right", "gain"]
-    print_table(header, map(row, NINE))
-
-    def as_in_paper(treebank: str) -> list[object]:
-        results = correlate(study_of(in_domain(treebank), "uas", punctuation=False))
-        found = pair(results, RULES, "transition")
-        return [treebank, found["pearson_all_words"], found["shared"]]
-
-    print_table(["treebank", "r", "shared"], map(as_in_paper, ("pt_bosque", "es_ancora")))
+    header = [*conditions.header, "rules right", *pearson, "only rules right", "gain from rules"]
+    print_table(header, starmap(row, conditions.runs()))
 
 
-def curve_points() -> Iterator[tuple[int, ProposalCache]]:
-    """The small models stop training, and fit their weights, on a few more training sentences."""
-    train = read_trees(path_of(CURVE, "train"))
-    tuning = sample(train, TUNING, seed=0)
-    taken = {record.line for record in tuning}
-    rest = [record for record in train if record.line not in taken]
-    dev = read_trees(path_of(CURVE, "dev"))
-    for size in SIZES:
-        folder, part = CACHE / CURVE / f"curve-{size}", sample(rest, size, seed=1)
-        model = (
-            Model.load(folder)
-            if folder.exists()
-            else train_model(part, tuning, folder, TrainingSettings())
-        )
-        # Only the backends are taken from the bench, so that the combiner is never stale.
-        backends = {name: model.backend(name) for name in BUILT_IN}
-        learned = Combination.learn_constraints([record.example for record in part])
-        yield size, parse(backends, dev, weighed_on(parse(backends, tuning, learned)))
-    yield len(train), in_domain(CURVE)
+def curve(conditions: Conditions) -> None:
+    """At what size do rules stop helping?"""
+    points = []
+
+    def rows() -> Iterator[list[object]]:
+        for words in (*conditions.sizes, None):
+            for cells, runs in conditions.runs(words):
+                found, (treebank, encoder, _) = scores(runs), cells
+                yield [*cells, f"{words:,}" if words else "all", *found, gain_of_rules(runs)]
+                if treebank in conditions.treebanks:
+                    size = words or sum(len(tree) for _, tree in examples(treebank, "train"))
+                    test = "no encoder" if encoder == "none" else "encoder"
+                    place = {"treebank": treebank, "test": test, "size": size, "kind": "full"}
+                    points.extend(
+                        {**place, "system": system, "las": score, "sd": None}
+                        for system, score in zip((*ALL, COMBINED), found, strict=True)
+                    )
+
+    print_table([*conditions.header, "words", *ALL, "combined", "gain from rules"], rows())
+    if conditions.figure:
+        results = Results({"metric": "las", "unit": "words"}, [Table("summary", "", (), points)])
+        conditions.figure.write_bytes(dict(draw_figures(results, "svg"))["curves"])
 
 
-def curve() -> None:
-    points = {size: ablation(bench) for size, bench in curve_points()}
-    rows = ([f"{size:,}", *scores(own), gain(own)] for size, own in points.items())
-    print_table(["sentences", *BUILT_IN, "combined", "gain"], rows)
-    same = {"treebank": CURVE, "test": "dev", "kind": "", "sd": None}
-    summary = [
-        {"size": size, "system": system, "las": las, **same}
-        for size, own in points.items()
-        for system, las in zip((*BUILT_IN, COMBINED), scores(own), strict=True)
-    ]
-    results = Results({"metric": "las"}, [Table("summary", "", (), summary)])
-    FIGURE.write_bytes(dict(draw_figures(results, "svg"))["curves"])
+def constraints(conditions: Conditions) -> None:
+    """Do uniqueness and barriers help, in the combination and in one parser?"""
+    tried = {"uniqueness": ("unique",), "barriers": ("barrier",), "both": ("unique", "barrier")}
+
+    def row(cells: list[object], runs: Runs, name: str, members: Sequence[str]) -> list[object]:
+        def under(kinds: tuple[str, ...]) -> System:
+            return lambda parsed: parsed.combined(members, kinds)
+
+        gains = (gain(runs, under(kinds), under(())) for kinds in tried.values())
+        return [*cells, name, las(runs, members, ()), *gains]
+
+    systems = {"combined": ALL, "graph": ("graph",)}
+    rows = (row(*runs, *system) for system in systems.items() for runs in conditions.runs())
+    print_table([*conditions.header, "system", "LAS without", *tried], rows)
 
 
-def domains() -> None:
-    def row(test: str) -> list[object]:
-        home = OUT_OF_DOMAIN[test]
-        near, records = ablation(in_domain(home)), read_trees(path_of(test, "dev"))
-        far = ablation(parse(backends_of(home), records, weighed_on(in_domain(home))))
-        changes = zip(scores(near), scores(far), strict=True)
-        return [f"{home} → {test}", *(f"{b:.1f} ({b - a:+.1f})" for a, b in changes), gain(far)]
+def domains(conditions: Conditions) -> None:
+    """Which backends hold up out of domain? In brackets: the change from the home dev set."""
 
-    print_table(["", *BUILT_IN, "combined", "gain"], map(row, OUT_OF_DOMAIN))
+    def rows() -> Iterator[list[object]]:
+        for test, encoder in product(conditions.domains, conditions.encoders):
+            models = conditions.models(home := OUT_OF_DOMAIN[test], encoder)
+            near = scores([list(map(in_domain, models))])
+            for retag, guessing in ((True, False), (True, True), (False, False), (False, True)):
+                far = [[out_of_domain(trained, test, retag, guessing) for trained in models]]
+                # At home the tags are predicted, so only those rows can be set against it.
+                found = (
+                    f"{there:.2f} ({there - here:+.1f})" if retag else there
+                    for here, there in zip(near, scores(far), strict=True)
+                )
+                yield [
+                    *conditions.cells(f"{home} → {test}", encoder),
+                    *("predicted" if retag else "the file's", "with" if guessing else "without"),
+                    *(*found, gain_of_rules(far)),
+                ]
+
+    header = "tags", "guessing rules", *ALL, "combined", "gain from rules"
+    print_table([*conditions.header, *header], rows())
 
 
 def cpu_seconds(*argv: object) -> float:
@@ -170,16 +279,37 @@ def cpu_seconds(*argv: object) -> float:
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
-def cost() -> None:
-    given = path_of("en_ewt", "dev"), "--model", model_of("en_ewt")
+def cost(conditions: Conditions) -> None:
+    """What does an ablation cost? Whole commands on the first treebank, with its own tags."""
+    treebank = conditions.treebanks[0]
+    given = path_of(treebank, "dev"), "--model", model_of(treebank, seed=conditions.seeds[0])
     # The better of two runs, since the first may compile.
     once = min(cpu_seconds("toolkit.combine", *given) for _ in range(2))
     rows = [["combine", once, 1.0]]
     for flags in ([], ["--cross-fit"], ["--shapley"]):
         seconds = cpu_seconds("toolkit.ablate", *given, *flags)
         rows.append([" ".join(["ablate", *flags]), seconds, seconds / once])
-    print_table(["command", "CPU seconds", "times combine"], rows)
+    print_table([treebank, "CPU seconds", "times combine"], rows)
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    parts = {part.__name__: part for part in (complementarity, curve, constraints, domains, cost)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    add, numbers = parser.add_argument, options.whole_numbers
+    add("--only", action="append", choices=parts)
+    add("--treebanks", type=options.names, default=FIVE, metavar="A,B", help="(default: the five)")
+    add("--seeds", type=numbers, default=[1, 2, 3], metavar="1,2", help="(default: 1,2,3)")
+    add("--encoders", type=options.names, default=["none", ENCODER], metavar="none,NAME")
+    add("--sizes", type=numbers, default=SIZES, metavar="M,N", help="the curve's training words")
+    add("--domains", type=options.names, default=list(OUT_OF_DOMAIN), metavar="A,B")
+    add("--figure", type=Path, metavar="SVG", help="where to draw the curve")
+    args = parser.parse_args(argv)
+    encoders = [None if name == "none" else name for name in args.encoders]
+    given = args.treebanks, encoders, args.seeds, args.sizes, args.domains, args.figure
+    for name in args.only or parts:
+        print(f"{parts[name].__doc__}\n")
+        parts[name](Conditions(*given))
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, complementarity, curve, domains, cost)
+    main()
