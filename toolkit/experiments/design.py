@@ -14,10 +14,10 @@ from toolkit.ensemble.settings import TrainingSettings
 from toolkit.experiments import keys
 from toolkit.experiments.keys import ALL, DEV, TEST, check_keys, settings_of
 from toolkit.experiments.variants import (
+    TAGGER,
     ParsingChoices,
     TrainingChoices,
     Variant,
-    by_training,
     split_settings,
 )
 from treebank import ArcweaveError, UsageError
@@ -36,7 +36,8 @@ Keys = Mapping[str, Any]
 class Design:
     """All the runs on one treebank. `systems` has each outside parser's file for dev and tests.
 
-    `seen_words` of the training text are scored too, if it is not 0.
+    `seen_words` of the training text are scored too, if it is not 0. `strict` refuses an outside
+    parser's file whose words or sentences are not those of the gold file.
     """
 
     name: str
@@ -52,6 +53,7 @@ class Design:
     folds: int
     seen_words: int
     encoding: str | None
+    strict: bool
 
 
 class Scoring(NamedTuple):
@@ -135,6 +137,7 @@ def _design(name: str, table: Keys, home: Path) -> Design:
         folds=table.get("folds", 0),
         seen_words=table.get("seen_words", 0),
         encoding=table.get("encoding"),
+        strict=table.get("strict", False),
     )
     _check_names(design)
     return design
@@ -151,10 +154,9 @@ def _variants(design: Design, table: Keys, home: Path) -> tuple[Variant, ...]:
                 raise UsageError(f"against names no variant; choose from {', '.join(named)}")
             choices = _choices(design, table, own, home)
             variants.append(Variant(name, *choices, None if against == name else against))
-    for group in by_training(variants):
-        tagger = any(variant.parsing.retag for variant in group)
-        if not tagger and any(key.startswith("tagger.") for key in group[0].training.settings):
-            raise UsageError('the tagger\'s settings need tags = "predicted"')
+    tagging = any(key.startswith(TAGGER) for own in variants for key in own.training.settings)
+    if tagging and not any(variant.needs_tagger for variant in variants):
+        raise UsageError('the tagger\'s settings need tags = "predicted"')
     return tuple(variants)
 
 

@@ -77,6 +77,7 @@ _SHARED = _ANYWHERE | {
     "folds": Key("2 or more, or 0 for none", lambda value: _whole(value, 0) and value != 1),
     "seen_words": _WORDS,
     "encoding": _TEXT,
+    "strict": _SWITCH,
     "variants": _tables("variants"),
 }
 TOP = _SHARED | {

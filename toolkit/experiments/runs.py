@@ -104,7 +104,7 @@ def _studies(
         ensemble = _ensemble(model, parsing)
         key = ensemble.members, parsing.retag, frozenset(parsing.settings.items())
         if key not in caches:
-            if parsing.retag or run.plan.encoder:
+            if variant.needs_tagger:
                 # Loading is kept off the clock.
                 ensemble.prepare(replace(text[0], records=text[0].records[:1]))
             caches[key] = ProposalCache.parse(ensemble, text)

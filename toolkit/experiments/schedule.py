@@ -5,7 +5,7 @@ import json
 import logging
 import random
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import is_dataclass
 from itertools import product
 from pathlib import Path
@@ -20,8 +20,9 @@ from toolkit.ensemble.settings import TrainingSettings
 from toolkit.experiments.design import CROSS_VALIDATION, Design, Scoring
 from toolkit.experiments.keys import DEV
 from toolkit.experiments.runs import Run
-from toolkit.experiments.variants import ParsingChoices, Variant, by_training
+from toolkit.experiments.variants import TAGGER, ParsingChoices, Variant, by_training
 from toolkit.inputs.held_out import align_held_out
+from toolkit.inputs.merging import MergeSettings
 from toolkit.inputs.reader import Batch, InputReader
 from toolkit.studies.gold import gold_of
 from treebank import ArcweaveError, Training
@@ -51,7 +52,8 @@ def schedule(design: Design, scoring: Scoring) -> Iterator[Scheduled]:
     train, dev = (read_trees(p, design.encoding) if p else [] for p in (design.train, design.dev))
     if design.folds > len(train):
         raise ArcweaveError(f"{design.train}: {len(train)} sentences make no {design.folds} folds")
-    outside = align_held_out(dev, _systems(design, DEV), design.encoding, keep_words=True)
+    systems = _systems(design, DEV)
+    outside = align_held_out(dev, systems, design.encoding, strict=design.strict, keep_words=True)
     tests = {name: _test_set(design, name, scoring, [*train, *dev]) for name in design.tests}
     groups = by_training(design.variants)
     texts = [_texts(design, group[0].training.grammar) for group in groups]
@@ -84,13 +86,18 @@ def schedule(design: Design, scoring: Scoring) -> Iterator[Scheduled]:
 
 
 def _plan(design: Design, variants: Sequence[Variant], seed: int) -> TrainingSettings:
-    training = variants[0].training
+    training, tagger = variants[0].training, any(variant.needs_tagger for variant in variants)
+    if tagger:
+        # Gold words are scored, so the tokeniser need not learn.
+        settings = {f"{TAGGER}epochs": "0", **training.settings}
+    else:
+        settings = {k: value for k, value in training.settings.items() if not k.startswith(TAGGER)}
     return TrainingSettings(
         design.backends,
         training.grammar,
-        training.settings,
+        settings,
         Training(seed),
-        tagger=any(variant.parsing.retag for variant in variants),
+        tagger=tagger,
         encoder=training.encoder,
     )
 
@@ -151,14 +158,20 @@ def _systems(design: Design, part: str) -> dict[str, Path]:
     return {name: files[part] for name, files in design.systems.items()}
 
 
-def _test_set(design: Design, name: str, scoring: Scoring, seen: Iterable[Record]) -> list[Batch]:
+def _test_set(design: Design, name: str, scoring: Scoring, seen: Sequence[Record]) -> list[Batch]:
     path = design.tests[name]
     records = read_trees(path, design.encoding)
     gold_of(records, str(path), scoring.punctuation, scoring.subtypes)
     fresh, known = (fingerprints([record.sentence for record in part]) for part in (records, seen))
     if 4 * len(fresh & known) > len(fresh):
         log.warning("warning: %s: %d sentences are in train or dev too", path, len(fresh & known))
-    reader = InputReader(_systems(design, name), encoding=design.encoding, max_words=sys.maxsize)
+    reader = InputReader(
+        _systems(design, name),
+        sorted({deprel for record in seen for deprel in record.tree.deprels}),
+        encoding=design.encoding,
+        max_words=sys.maxsize,
+        merging=MergeSettings(design.strict),
+    )
     return list(reader.batches(records))
 
 

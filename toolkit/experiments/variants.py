@@ -7,6 +7,8 @@ from combiners.settings import CombinerSettings
 from toolkit.ensemble.backends import Options, options_by_member
 from toolkit.ensemble.members import Member
 
+TAGGER = "tagger."
+
 
 @dataclass(frozen=True)
 class TrainingChoices:
@@ -37,6 +39,11 @@ class Variant:
     parsing: ParsingChoices
     against: str | None = None
 
+    @property
+    def needs_tagger(self) -> bool:
+        """A model with an encoder has a tagger in any case."""
+        return self.parsing.retag or self.training.encoder is not None
+
 
 def by_training(variants: Sequence[Variant]) -> list[list[Variant]]:
     """The variants in groups that one training serves."""
@@ -57,7 +64,7 @@ def split_settings(settings: Options, backends: Sequence[str]) -> tuple[Options,
     """
 
     def after_training(setting: str) -> bool:
-        return not setting.startswith("tagger.") and all(
+        return not setting.startswith(TAGGER) and all(
             key in getattr(getattr(Member(name).code, "defaults", None), "after_training", ())
             for name, own in options_by_member({setting: ""}, backends).items()
             for key in own

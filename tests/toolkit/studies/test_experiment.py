@@ -104,6 +104,14 @@ def test_a_learning_curve_with_the_quick_backends(results, design, monkeypatch, 
     assert "lingpars" in (tmp_path / "e.results/figures/curves.svg").read_text()
 
 
+@pytest.mark.parametrize("part", ["dev", "test"])
+def test_strict_refuses_other_words(run, design, tmp_path, part):
+    file = tmp_path / f"b.{part}"
+    file.write_text(file.read_text().replace("\tthe\t", "\tthee\t", 1))
+    assert len(runs_of(design(OUTSIDE))) == 2
+    assert file.name in run("experiment", design(OUTSIDE + "strict = true"), status=1).err
+
+
 def test_a_run_needs_none_of_the_users_files(design, tmp_path):
     (tmp_path / "my.grammar").write_text("format 1\narticle: dep:DET head:NOUN -> det\n")
     (tmp_path / "my.toml").write_text("projective = true\n")

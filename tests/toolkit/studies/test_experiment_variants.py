@@ -69,7 +69,7 @@ def test_gold_and_predicted_tags_share_a_training(results, design, trainings):
     found = results("experiment", design(DEMO + """
         backends = ["compression"]
         grammar = "english"
-        settings.tagger.epochs = 0
+        settings.tagger = { iterations = 1, folds = 0 }
         sizes = [12]
         variants = { gold = {}, predicted = { tags = "predicted" } }
     """))  # fmt: skip
