@@ -1,7 +1,6 @@
 """Outside parsers' files, aligned with the text that they parse and turned into votes."""
 
 import logging
-from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, tee
@@ -18,7 +17,7 @@ from treebank.record import Record
 
 log = logging.getLogger("arcweave")
 
-# A file that lacks more of the text than this, or has as much besides, is worth a warning.
+# A file with this share of words that the result lacks, or a whole sentence, is worth a warning.
 _USUAL_LOSS = 0.02
 
 Found = Sequence[Counterpart[Record]]
@@ -51,6 +50,23 @@ class Aligned:
         return len(self.record)
 
 
+@dataclass(slots=True)
+class _Share:
+    """How many of a file's words the result has, and how much of the file has found no place."""
+
+    same: int = 0
+    spare_words: int = 0
+    spare_sentences: int = 0
+    latest: Record | None = None
+
+    def add(self, found: Found) -> None:
+        for record, same, near in found:
+            self.same += len(same)
+            self.spare_words -= len(same) + len(near)
+            self.spare_sentences -= record is not self.latest
+            self.latest = record
+
+
 class AlignedSystems:
     """One pass over the files: `sentences` streams them, and `votes` serves each batch of those.
 
@@ -69,7 +85,7 @@ class AlignedSystems:
         self._case = LabelCase(labels)
         self._leader: str | None = None
         self._warned = False
-        self._read: Counter[str] = Counter()
+        self._shares = {name: _Share() for name in systems}
 
     def sentences(self, records: Iterable[Record] | None) -> Iterator[Aligned]:
         """Each sentence of the input, or with None of the leading file. Logs a closing line."""
@@ -81,16 +97,14 @@ class AlignedSystems:
             self._found(name, text, own)
             for (name, own), text in zip(files.items(), copies, strict=True)
         ]
-        words, same, near = 0, [0] * len(files), [0] * len(files)
-        for record, *found in zip(records, *streams, strict=True) if streams else zip(records):
+        words = 0
+        for record, *found in zip(records, *streams, strict=True):
             words += len(record)
-            for at, own in enumerate(found):
-                for counterpart in own:
-                    same[at] += len(counterpart.same)
-                    near[at] += len(counterpart.near)
+            for share, own in zip(self._shares.values(), found, strict=True):
+                share.add(own)
             yield Aligned(record, found)
         if words and files:
-            self._report(words, same, near)
+            self._report(words)
 
     def votes(self, batch: Sequence[Aligned]) -> dict[str, list[KBestArcs]]:
         """Each system's arcs for some sentences."""
@@ -113,8 +127,10 @@ class AlignedSystems:
             yield name, [aligned.found[at] for aligned in batch]
 
     def _counted(self, name: str) -> Iterator[Record]:
+        share = self._shares[name]
         for record in read_system(self._systems[name], self._encoding):
-            self._read[name] += len(record)
+            share.spare_words += len(record)
+            share.spare_sentences += 1
             yield record
 
     def _leading(self, files: dict[str, Iterator[Record]]) -> Iterator[Record]:
@@ -162,18 +178,19 @@ class AlignedSystems:
         for warning in label_warnings(arcs, self._labels):
             log.warning("warning: %s", warning)
 
-    def _report(self, words: int, same: Sequence[int], near: Sequence[int]) -> None:
-        whose = self._leader or "the input"
-        shares = []
-        for name, exact, rough in zip(self._systems, same, near, strict=True):
-            # Rounded down, so that 100% means all.
-            shares.append(f"{name} {1000 * exact // words / 10:.1f}%")
-            if (extra := self._read[name] - exact - rough) > _USUAL_LOSS * words:
-                log.warning(
-                    "warning: %s of the words of %s have no counterpart in %s, and are left out",
-                    *(f"{extra:,}", name, whose),
-                )
-        log.info("aligned with the %s words of %s: %s", f"{words:,}", whose, ", ".join(shares))
+    def _report(self, words: int) -> None:
+        whose, shares = self._leader or "the input", self._shares.items()
+        if extra := [
+            f"{name} {share.spare_words:,}"
+            for name, share in shares
+            if share.spare_sentences or share.spare_words > _USUAL_LOSS * words
+        ]:
+            log.warning(
+                "warning: words with no counterpart in %s are left out: %s", whose, ", ".join(extra)
+            )
+        # Rounded down, so that 100% means all.
+        aligned = (f"{name} {1000 * share.same // words / 10:.1f}%" for name, share in shares)
+        log.info("aligned with the %s words of %s: %s", f"{words:,}", whose, ", ".join(aligned))
 
 
 def _arcs(records: Sequence[Record], found: Sequence[Found]) -> list[KBestArcs]:

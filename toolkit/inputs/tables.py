@@ -15,6 +15,7 @@ from toolkit.inputs.columns import (
     layout_of_heading,
     layout_of_stray,
 )
+from toolkit.inputs.rows import split_lines
 from toolkit.inputs.slips import Slips
 from treebank import NO_HEAD, ArcweaveError
 from treebank.errors import error_at
@@ -22,9 +23,7 @@ from treebank.reading import parse_records
 from treebank.record import COLUMNS, DECLARATION, Record
 from treebank.sentence import BLANK
 
-_ID = re.compile(r"[0-9]{1,9}([-.][0-9]{1,9})?")
 _OWN_COMMENT = re.compile(r"#\s*(sent_id|text)\b")
-_FEWEST_CELLS = 3
 
 
 def parse_tables(lines: Iterable[str], source: str, slips: Slips) -> Iterator[Record]:
@@ -36,30 +35,8 @@ def parse_tables(lines: Iterable[str], source: str, slips: Slips) -> Iterator[Re
             yield from reader.read(block, number)
         number += len(block)
     if not reader.last_id and (line := slips.first.get("text")):
-        cause = "there is no table of words here; each word needs a line with its ID, FORM and HEAD"
+        cause = "there is no table of words here; each word needs a line with its FORM and HEAD"
         raise error_at(source, line, cause)
-
-
-def _cells(line: str) -> list[str]:
-    """The cells of a row, whether tabs, Markdown's bars or spaces part them."""
-    if "\t" in line.strip():
-        return [cell.strip(" ") or cell for cell in line.strip(" \t").split("\t")]
-    line = line.strip()
-    if not line.startswith("|") and line.count(" | ") < 2:
-        return line.split()
-    # A bar between two features is no border.
-    border = r"(?<=\s)\|(?=\s)" if " | " in line else r"(?<!\\)\|(?![\w\[\]]+=.)|(?<=[_A-Z])\|"
-    cells = re.split(border, line.removeprefix("|").removesuffix("|"))
-    return [cell.strip().replace("\\|", "|") for cell in cells]
-
-
-def _is_row(line: str, cells: list[str]) -> bool:
-    if len(cells) < 2 or not _ID.fullmatch(cells[0]):
-        return False
-    if "\t" in line or line.lstrip().startswith("|") or BLANK in cells:
-        return True
-    # Prose may begin with a number too, but then it seldom holds another.
-    return len(cells) >= _FEWEST_CELLS and any(map(NUMBER.fullmatch, cells[2:]))
 
 
 class _TableReader:
@@ -80,9 +57,7 @@ class _TableReader:
             return
         rows: dict[int, list[str]] = {}
         last = -1
-        for number, text in enumerate(block, line):
-            cells = _cells(text)
-            row = _is_row(text, cells)
+        for number, (text, cells, row) in enumerate(split_lines(block), line):
             comment = not row and text.lstrip().startswith("#") and not layout_of_heading(cells)
             start = int(re.split("[-.]", cells[0])[0]) if row else None
             if rows and (comment or (start in (0, 1) and start <= last and "." not in cells[0])):

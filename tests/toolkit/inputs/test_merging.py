@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.treebank.alignment.texts import file, records
+from tests.treebank.alignment.texts import file, prose, records
 from toolkit.inputs.held_out import align_held_out
 from toolkit.inputs.merging import MergeSettings
 from toolkit.inputs.reader import InputReader
@@ -55,7 +55,10 @@ def test_the_words_are_those_of_the_input_then_the_best_system_then_the_first():
 
 def test_text_that_the_result_lacks_is_warned_of(caplog):
     votes(["skipsent", "two"])
-    assert "6 of the words of two have no counterpart in skipsent" in caplog.text
+    assert "no counterpart in skipsent are left out: two 6" in caplog.text
+    text = prose(1, 200)
+    votes({"short": file(*text[:-1]), "whole": file(*text)})
+    assert f"in short are left out: whole {len(text[-1].split())}" in caplog.text
 
 
 @pytest.mark.parametrize("order", [1, -1])

@@ -51,6 +51,23 @@ def test_columns_are_told_from_their_content(read, columns, border, edge):
         assert [row[column] for row in first.rows] == [row[column] for row in ROWS]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        table([1, 3, 6, 7]),
+        "| Word | Head | Relation |\n|---|---|---|\n" + table([1, 6, 7], " | ", edge="| "),
+        "ID,FORM,HEAD,DEPREL\n" + table([0, 1, 6, 7], ","),
+        table([0, 1, 6, 7], '";"', edge='"'),
+        "".join(f"> {line}\n" for line in table([0, 1, 6, 7]).splitlines()),
+        f"1 The -> 2 cat\n\n```\n{table(range(10))}```\n2 sentences have 15 words.\n",
+    ],
+    ids=["no IDs", "no IDs in Markdown", "commas", "semicolons", "quoted", "prose with numbers"],
+)
+def test_other_kinds_of_table_are_read(read, text):
+    [record] = read(text)
+    assert (record.sentence.forms, record.tree) == (CLEAN.sentence.forms, CLEAN.tree)
+
+
 def test_a_bar_in_the_features_is_no_border(read):
     for border in (" | ", "|"):
         row = ["1", "Go", "go", "VERB", "_", "Mood=Imp|VerbForm=Fin", "0", "root", "_", "_"]
