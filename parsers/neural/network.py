@@ -56,11 +56,13 @@ class Inventory(NamedTuple):
         )
         inputs = _inputs(sentences, settings)
         if vector_file is None:
-            return cls(Vocabulary.learn(sentences), scheme, inputs)
+            return cls(Vocabulary.learn(sentences, (), bool(inputs.bands)), scheme, inputs)
         forms = {form for sentence in sentences for form in sentence.forms}
         vectors = read_vectors(vector_file, forms | {form.lower() for form in forms})
         reduced = principal_components(np.stack([*vectors.values()]))
-        return cls(Vocabulary.learn(sentences, [*vectors]), scheme, inputs, reduced)
+        return cls(
+            Vocabulary.learn(sentences, [*vectors], bool(inputs.bands)), scheme, inputs, reduced
+        )
 
 
 def _inputs(sentences: Sequence[Sentence], settings: NetworkSettings) -> Inputs:

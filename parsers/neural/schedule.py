@@ -11,6 +11,7 @@ _WARM_UP, _LAST_SHARE = 0.04, 0.1
 _SMALL = 14_000
 # Up to 16 passes are made whenever they come to no more than this many words.
 _AFFORDABLE = 3_300_000
+_PRETRAINED_SHARE = 0.7
 
 
 @dataclass(frozen=True)
@@ -45,9 +46,9 @@ class Schedule:
 
     @classmethod
     def of(cls, train: Sequence[Example], epochs: int, pretrained: bool, share: float = 1) -> Self:
-        """`epochs` passes, or if that is 0 a `share` of the usual; half as many if `pretrained`."""
+        """`epochs` passes, or if that is 0 a `share` of the usual, and fewer if `pretrained`."""
         usual = cls.suited_to(max(1, sum(len(tree) for _, tree in train)))
-        by_size = round(usual.epochs * (0.5 if pretrained else share))
+        by_size = round(usual.epochs * share * (_PRETRAINED_SHARE if pretrained else 1))
         return replace(usual, epochs=epochs or max(4, by_size))
 
     def fine_tuning(self) -> Self:

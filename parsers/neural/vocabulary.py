@@ -26,7 +26,9 @@ AGREEING = ("Case", "Number", "Gender", "Person", "VerbForm", "Tense")
 PUNCTUATION, VERB, CONJUNCTION = 1, 2, 3
 _LANDMARKS = {"PUNCT": PUNCTUATION, "VERB": VERB, "CCONJ": CONJUNCTION, "CONJ": CONJUNCTION}
 # Every step of training updates the whole table, so it grows only with a very large treebank.
-_FEWEST_LEXICAL, _MOST_LEXICAL, _WORDS_AN_ITEM = 16_000, 32_000, 25
+_FEWEST_LEXICAL, _MOST_LEXICAL, _WORDS_AN_ITEM = 16_000, 28_000, 25
+# A pretrained encoder knows the rarer words better than the table could.
+_BESIDE_ENCODER = 4_000
 _FORMS_REMEMBERED = 30_000
 
 Value = TypeVar("Value", bound=Hashable)
@@ -50,7 +52,9 @@ class Vocabulary:
         self._form_columns = lru_cache(_FORMS_REMEMBERED)(self._columns_of_form)
 
     @classmethod
-    def learn(cls, sentences: Sequence[Sentence], vectors: Sequence[str] = ()) -> Self:
+    def learn(
+        cls, sentences: Sequence[Sentence], vectors: Sequence[str] = (), encoded: bool = False
+    ) -> Self:
         """Keep every tag, and the commonest lexical items of those seen twice or more."""
         lexical: Counter[str] = Counter()
         tags: set[str] = set()
@@ -63,6 +67,7 @@ class Vocabulary:
         for analysis in set(_analyses(sentences)):
             tags.update(_tags(analysis))
         room = min(max(_FEWEST_LEXICAL, forms.total() // _WORDS_AN_ITEM), _MOST_LEXICAL)
+        room = _BESIDE_ENCODER if encoded else room
         kept = [item for item, count in lexical.most_common(room) if count > 1]
         return cls(kept, sorted(tags - {""}), vectors, alphabet(forms))
 
