@@ -9,7 +9,7 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TypedDict, Unpack
+from typing import Any, TypedDict, Unpack
 
 from conllu import TokenList
 
@@ -25,6 +25,7 @@ from toolkit.ensemble.tagging import open_tagger
 from toolkit.inputs.naming import Systems
 from toolkit.inputs.reader import MAX_WORDS, layout_of
 from toolkit.inputs.systems import read_system
+from toolkit.pipeline.distillation import DistillationSettings, distil
 from toolkit.pipeline.parsing import Job
 from toolkit.pipeline.tokenlists import (
     Sentences,
@@ -56,6 +57,7 @@ __all__ = [
     "ablate",
     "combine",
     "correlate",
+    "distill",
     "evaluate",
     "load",
     "parse",
@@ -294,6 +296,58 @@ def train(
         learned, held_out, _systems(systems), model, chosen, encoding, max_words, strict
     )
     return Parser(Ensemble.trained(stored, chosen.backends, device=device))
+
+
+def distill(
+    raw: Sentences | str | Sequence[Path | str],
+    treebank: Sentences,
+    dev: Sentences | None = None,
+    *,
+    teacher: "str | Path | Parser",
+    model: str | Path,
+    text: bool = False,
+    presegmented: bool = False,
+    pretokenized: bool = False,
+    backends: Sequence[Given] | None = None,
+    grammar: str | Path | None = None,
+    settings: Mapping[str, object] | None = None,
+    constraint_file: str | Path | None = None,
+    min_confidence: float = DistillationSettings.min_confidence,
+    keep_parses: bool = False,
+    seed: int = 1,
+    vectors: str | Path | None = None,
+    device: str = "cpu",
+    jobs: int = 1,
+    scheduler: str | None = None,
+    encoding: str | None = None,
+    max_words: int = MAX_WORDS,
+) -> Parser:
+    """Train and store a student as `arcweave distill` does, and return it.
+
+    `raw` is a file, a list of files, or sentences. `teacher` is a model, stored or loaded.
+    """
+    student = TrainingSettings(
+        backends=_backends(backends) or None,
+        grammar=_text(grammar),
+        settings=_texts(settings),
+        training=Training(seed, device, None if vectors is None else Path(vectors)),
+        constraint_file=constraint_file,
+        tagger=True,
+        jobs=jobs,
+    )
+    chosen = DistillationSettings(student, min_confidence, keep_parses, scheduler)
+    ensemble = (teacher if isinstance(teacher, Parser) else load(teacher, device=device))._ensemble
+    layout = layout_of(presegmented, pretokenized)
+    kind = "text" if text or layout != "running" else "conllu"
+    reader = ensemble.reader(format=kind, layout=layout, encoding=encoding, max_words=max_words)
+    given: list[Any] = [raw] if isinstance(raw, str | Path | TokenList) else list(raw)
+    if not all(isinstance(item, str | Path) for item in given):
+        if kind == "text":
+            raise UsageError("plain text comes in files; sentences need no `text=True`")
+        given = [path_or_records(given)]
+    held_out = None if dev is None else path_or_records(dev)
+    stored = distil(given, ensemble, reader, path_or_records(treebank), held_out, model, chosen)
+    return Parser(Ensemble.trained(stored, student.backends, device=device))
 
 
 def combine(

@@ -1,7 +1,7 @@
 """The command line: flag groups, messages and exit statuses. Nothing below it knows argparse."""
 
 COMMANDS = (
-    *("train", "combine", "evaluate", "explain", "review", "draw"),
+    *("train", "distill", "combine", "evaluate", "explain", "review", "draw"),
     *("ablate", "correlate", "report", "experiment"),
     *("grammar", "rules", "lingpars", "download"),
 )

@@ -53,7 +53,11 @@ def add_sources(group: "argparse._ActionsContainer") -> None:
     )
     add("--strict", action="store_true", help="refuse a --system whose words or sentences differ")
     add_settings(group)
-    add("--constraint-file", metavar="TOML", help="override the learned constraints")
+    add_constraint_file(group)
+
+
+def add_constraint_file(group: "argparse._ActionsContainer") -> None:
+    group.add_argument("--constraint-file", metavar="TOML", help="override the learned constraints")
 
 
 def add_settings(group: "argparse._ActionsContainer") -> None:
@@ -75,7 +79,9 @@ def add_members(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("members")
     add = group.add_argument
     add(
-        "--model", metavar="DIR", help="a trained model (default: the English one, unless --system)"
+        "--model",
+        metavar="DIR",
+        help="a trained model, or english-large (default: english, unless --system)",
     )
     add(
         "--backends",
@@ -105,10 +111,10 @@ def ensemble_of(args: argparse.Namespace) -> "Ensemble":
 def add_tagging(group: "argparse._ActionsContainer") -> None:
     """Add the flags that `tagging_of` reads."""
     add = group.add_argument
-    add("--tagger", metavar="FILE", help="a UDPipe model for plain or untagged text")
+    add("--tagger", metavar="FILE", help="a UDPipe model, or a model's folder, to tag with")
     add("--retag", action="store_true", help="ignore the input's lemmas, tags and features")
     add("--encoder", metavar="NAME_OR_FOLDER", help="where the model's pretrained encoder is now")
-    add("--device", default="cpu", help="where the networks run, such as cuda (default: cpu)")
+    add("--device", default="cpu", help="where the encoder runs, such as cuda (default: cpu)")
 
 
 def tagging_of(args: argparse.Namespace) -> dict[str, Any]:
@@ -174,9 +180,8 @@ def add_limits(group: "argparse._ActionsContainer") -> None:
     )
 
 
-def add_input(parser: argparse.ArgumentParser) -> None:
-    """Add the flags that `reader_of` reads."""
-    group = parser.add_argument_group("input")
+def add_formats(group: "argparse._ActionsContainer") -> None:
+    """The flags that say what kind of file the input is."""
     add = group.add_argument
     add(
         "--input-format",
@@ -193,28 +198,38 @@ def add_input(parser: argparse.ArgumentParser) -> None:
     )
     add("--presegmented", action="store_true", help="plain text with one sentence a line")
     add("--pretokenized", action="store_true", help="the same, with spaces between the tokens")
-    add("--merge-tags", action="store_true", help="vote on lemmas, tags and features too")
+
+
+def add_input(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that `reader_of` reads."""
+    group = parser.add_argument_group("input")
+    add_formats(group)
+    group.add_argument("--merge-tags", action="store_true", help="vote on tags and lemmas too")
     add_tagging(group)
     add_limits(group)
 
 
-def reader_of(
-    args: argparse.Namespace, ensemble: "Ensemble", skip_long: bool = False
-) -> "InputReader":
+def reading_of(args: argparse.Namespace) -> dict[str, Any]:
+    """The fields of a reader that `add_formats` and `add_limits` give."""
     from toolkit.inputs.reader import layout_of
     from treebank import UsageError
 
     layout = layout_of(args.presegmented, args.pretokenized)
     if layout != "running" and args.input_format not in ("conllu", "text"):
         raise UsageError(f"--{layout} is for plain text, not for {args.input_format}")
+    return {
+        "format": args.input_format if layout == "running" else "text",
+        "layout": layout,
+        "encoding": args.encoding,
+        "max_words": args.max_words,
+    }
+
+
+def reader_of(
+    args: argparse.Namespace, ensemble: "Ensemble", skip_long: bool = False
+) -> "InputReader":
     return ensemble.reader(
-        format=args.input_format if layout == "running" else "text",
-        layout=layout,
-        encoding=args.encoding,
-        max_words=args.max_words,
-        skip_long=skip_long,
-        strict=args.strict,
-        merge_tags=args.merge_tags,
+        **reading_of(args), skip_long=skip_long, strict=args.strict, merge_tags=args.merge_tags
     )
 
 

@@ -15,7 +15,7 @@ from toolkit.ensemble.encoding import encode_treebank
 from toolkit.ensemble.jackknifing import fit_tagger, fit_tokeniser, has_upos
 from toolkit.ensemble.member_fitting import fit_members, try_grammars
 from toolkit.ensemble.members import Member, grammar_takers
-from toolkit.ensemble.model import TOKENISER, Model, fingerprints, new_model_folder
+from toolkit.ensemble.model import TOKENISER, Model, fingerprints, new_model_folder, own_entries
 from toolkit.ensemble.settings import TrainingSettings
 from toolkit.ensemble.training_data import TrainingData
 from toolkit.inputs.coverage import Coverage, withheld_warning
@@ -150,6 +150,17 @@ def train_model(
         model = Model(draft, list(members), list(outside), combination, coverage, seen)
         replace(model, ranking=aligned.ranking, encoder=encoder).save()
     return Model.load(folder)
+
+
+def check_training(train: Sequence[Record], folder: str | Path, settings: TrainingSettings) -> None:
+    """Refuse now what `train_model` would refuse, for a caller that has long work to do first."""
+    data = TrainingData([record.example for record in train], [])
+    own_entries(Path(folder))
+    _check(train, [])
+    _wants_tagger(settings, data.train)
+    if settings.constraint_file is not None:
+        read_constraints(settings.constraint_file, Constraints())
+    try_grammars(_members(settings).values(), data, settings.training)
 
 
 def _wants_tagger(settings: TrainingSettings, treebank: Sequence[Example]) -> bool:

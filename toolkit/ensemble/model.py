@@ -140,10 +140,10 @@ def fingerprints(sentences: Sequence[Sentence]) -> frozenset[int]:
 @contextmanager
 def new_model_folder(path: Path) -> Iterator[Path]:
     """An empty folder that will replace the model at `path`, keeping the user's own files there."""
-    _own_entries(path)
+    own_entries(path)
     with whole_folder(path) as draft:
         yield draft
-        own = _own_entries(path)
+        own = own_entries(path)
         for entry in path.iterdir() if path.exists() else ():
             if entry.name in own:
                 continue
@@ -155,7 +155,7 @@ def new_model_folder(path: Path) -> Iterator[Path]:
                 shutil.copy2(entry, draft / entry.name, follow_symlinks=False)
 
 
-def _own_entries(path: Path) -> set[str]:
+def own_entries(path: Path) -> set[str]:
     """The names that belong to the model at `path`. Refuses anything else but an empty place."""
     if not path.exists() or (path.is_dir() and not any(path.iterdir())):
         return set()

@@ -3,7 +3,7 @@
 import logging
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
@@ -31,16 +31,6 @@ def parse_corpus(
     scheduler: str | None = None,
 ) -> Counter[str]:
     """Parse every source, and return the counts. Runs into a folder or on a cluster can resume."""
-
-    def run(parts: Iterable[Part]) -> Iterator[BatchOutput]:
-        shipped = replace(job, ensemble=job.ensemble.portable()) if scheduler else job
-        warnings = WarningLog()
-        with progress(range(0), "parsing", " words") as bar:
-            for parsed in mapped(partial(_read_and_parse, reader, shipped), parts, jobs, scheduler):
-                warnings.add(parsed.warnings)
-                bar.update(parsed.tally["words"])
-                yield parsed
-
     named = output not in (None, "-")
     files = [source for source in sources if source and source != "-"]
     folder = len(sources) > 1 or (
@@ -62,15 +52,37 @@ def parse_corpus(
     elif scheduler and named and files and not arc_file and _rereadable(files, reader):
         outputs = [Path(str(output))]
     else:
-        return _stream(run(reader.parts(sources[0])), output, arc_file)
+        return _stream(
+            _parse_parts(job, reader, jobs, scheduler, reader.parts(sources[0])), output, arc_file
+        )
     if not _rereadable(files, reader):
         raise UsageError("a run into a folder reads its inputs twice, so they cannot be pipes")
-    tally = parse_resumably(dict(zip(files, outputs, strict=True)), job, reader, run)
+    tally = parse_files(dict(zip(files, outputs, strict=True)), job, reader, jobs, scheduler)
     if not folder:
         forget(outputs[0])
+    return tally
+
+
+def parse_files(
+    files: Mapping[str, Path], job: Job, reader: InputReader, jobs: int, scheduler: str | None
+) -> Counter[str]:
+    """Parse each input into its output, resuming an earlier run."""
+    tally = parse_resumably(files, job, reader, partial(_parse_parts, job, reader, jobs, scheduler))
     if tally["reused"]:
         log.info("reused %d shards that an earlier run finished", tally["reused"])
     return tally
+
+
+def _parse_parts(
+    job: Job, reader: InputReader, jobs: int, scheduler: str | None, parts: Iterable[Part]
+) -> Iterator[BatchOutput]:
+    shipped = replace(job, ensemble=job.ensemble.portable()) if scheduler else job
+    warnings = WarningLog()
+    with progress(range(0), "parsing", " words") as bar:
+        for parsed in mapped(partial(_read_and_parse, reader, shipped), parts, jobs, scheduler):
+            warnings.add(parsed.warnings)
+            bar.update(parsed.tally["words"])
+            yield parsed
 
 
 def _read_and_parse(reader: InputReader, job: Job, part: Part) -> BatchOutput:

@@ -8,6 +8,7 @@ from toolkit.inputs import excerpts
 from toolkit.inputs.reader import InputReader
 
 QUICK = ["--set", "graph.epochs=2", "--set", "transition.epochs=2", "--grammar", "english"]
+QUICK_TAGGER = ["--set", "tagger.epochs=0", "--set", "tagger.iterations=8"]
 
 
 class Result(NamedTuple):
@@ -40,12 +41,20 @@ def run(capsys):
     return run
 
 
+def trained(demo, folder, *flags):
+    data = ["--train", demo / "train.conllu", "--dev", demo / "dev.conllu", "--model", folder]
+    assert main("train", list(map(str, [*data, *QUICK, "--jobs", 1, *flags]))) == 0
+    return folder
+
+
 @pytest.fixture(scope="session")
 def model(demo, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("model")
-    data = ["--train", demo / "train.conllu", "--dev", demo / "dev.conllu"]
-    assert main("train", list(map(str, [*data, "--model", folder, *QUICK, "--jobs", 1]))) == 0
-    return folder
+    return trained(demo, tmp_path_factory.mktemp("model"))
+
+
+@pytest.fixture(scope="session")
+def tagging_model(demo, tmp_path_factory):
+    return trained(demo, tmp_path_factory.mktemp("tagging"), "--tagger", *QUICK_TAGGER)
 
 
 @pytest.fixture
