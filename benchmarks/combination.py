@@ -5,19 +5,19 @@ Weights are fitted on one half of dev and scored on the other, both ways.
 
 import argparse
 from collections.abc import Sequence
-from functools import cache
 from typing import get_args
 
 import numpy as np
 
-from benchmarks.corpora import DATA, FIVE, NINE, examples, parsed, path_of, print_table, trained
+from benchmarks.corpora import DATA, FIVE, examples, path_of, print_with_mean
+from benchmarks.models import add_encoder, model_of, proposals_of
 from combiners.combination import Combination, Decision
 from combiners.constraints.definitions import HARD
 from combiners.pool import Proposals, pool_arcs
 from combiners.settings import CombinerSettings, Weighing
 from eval import Scores, score
 from eval.comparison import Gold
-from toolkit.ensemble.backends import BUILT_IN, backend_class
+from toolkit.ensemble.backends import BUILT_IN
 from toolkit.inputs.held_out import align_held_out
 from toolkit.studies.ablation import ablation_rows
 from toolkit.studies.correlation import own_trees
@@ -35,13 +35,6 @@ def cross_fitted(treebank: str, dev: Sequence[Record], arcs: Proposals) -> Propo
     learned = Combination.learn_constraints(examples(treebank, "train"))
     whole = ProposalCache(dev, arcs, dict.fromkeys(arcs, 0.0), [(slice(None), learned)])
     return whole.cross_fitted([whole.members])
-
-
-@cache
-def backends(treebank: str) -> ProposalCache:
-    dev = examples(treebank, "dev")
-    arcs = {name: parsed(trained(backend_class(name), treebank, name), dev) for name in BUILT_IN}
-    return cross_fitted(treebank, read_treebank(path_of(treebank, "dev")), arcs)
 
 
 def peers(treebank: str) -> ProposalCache:
@@ -75,8 +68,7 @@ def calibration_error(gold: Sequence[Record], decisions: Sequence[Decision]) -> 
     return float(np.abs(np.bincount(bins, confidence - right)).sum() / len(right))
 
 
-def accuracy(treebank: str) -> list[object]:
-    proposals = backends(treebank)
+def accuracy(proposals: ProposalCache) -> list[object]:
     gold, decoded = proposals.records, combined(proposals, CombinerSettings())
     own, scores = alone(proposals), scored(proposals, decoded.trees)
     pool = pool_arcs([record.sentence for record in gold], proposals.arcs)
@@ -89,8 +81,8 @@ def weighed(proposals: ProposalCache, name: Weighing) -> float:
     return scored(proposals, combined(proposals, CombinerSettings(weighing=name)).trees).las
 
 
-def weighing(treebank: str) -> list[object]:
-    return [weighed(backends(treebank), name) for name in get_args(Weighing)]
+def weighing(proposals: ProposalCache) -> list[object]:
+    return [weighed(proposals, name) for name in get_args(Weighing)]
 
 
 def merging(treebank: str) -> list[object]:
@@ -99,8 +91,7 @@ def merging(treebank: str) -> list[object]:
     return [best, weighed(proposals, "equal"), fitted, fitted - best]
 
 
-def constraints(treebank: str) -> list[object]:
-    proposals = backends(treebank)
+def constraints(proposals: ProposalCache) -> list[object]:
     gold = proposals.records
     alternatives = {
         "ILP": CombinerSettings(),
@@ -126,28 +117,30 @@ def constraints(treebank: str) -> list[object]:
     ]
 
 
-def by_treebank(header: Sequence[str], row_of, treebanks: Sequence[str]) -> None:
-    rows = {treebank: row_of(treebank) for treebank in treebanks}
-    if set(FIVE) <= set(rows):
-        columns = zip(*(rows[treebank] for treebank in FIVE), strict=True)
-        rows["mean of the five"] = [
-            float(np.mean(column)) if isinstance(column[0], float) else "" for column in columns
-        ]
-    print_table(["treebank", *header], ([name, *row] for name, row in rows.items()))
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("treebanks", nargs="*", default=NINE)
-    treebanks = parser.parse_args().treebanks
+    parser.add_argument("treebanks", nargs="*", default=FIVE)
+    parser.add_argument("--gold-tags", action="store_true", help="(default: predicted ones)")
+    parser.add_argument("--peers", action="store_true", help="merge the peers' files instead")
+    add_encoder(parser)
+    args = parser.parse_args()
+    if args.peers:
+        print_with_mean(["best file", "equal votes", "fitted", "gain"], merging, args.treebanks)
+        return
+    caches = {
+        name: proposals_of(model_of(name, encoder=args.encoder), name, retag=not args.gold_tags)
+        for name in args.treebanks
+    }
     together = ["combined", "gain", "combined UAS", "gold arc in pool", "calibration error"]
-    by_treebank([*BUILT_IN, *together], accuracy, treebanks)
-    by_treebank(get_args(Weighing), weighing, treebanks)
-    with_peers = [treebank for treebank in treebanks if treebank in FIVE]
-    by_treebank(["best file", "equal votes", "fitted", "gain"], merging, with_peers)
     decoders = ["free MST", "MST", "ILP, unique only", "ILP"]
     breaches = ["breaches: free MST", "MST", "ILP", "gold arcs barred, %"]
-    by_treebank([*decoders, *breaches], constraints, treebanks)
+    for header, row in [
+        ([*BUILT_IN, *together], accuracy),
+        (get_args(Weighing), weighing),
+        ([*decoders, *breaches], constraints),
+    ]:
+        rows = {name: row(proposals) for name, proposals in caches.items()}
+        print_with_mean(header, rows.__getitem__, args.treebanks)
 
 
 if __name__ == "__main__":

@@ -84,6 +84,19 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     print()
 
 
+def print_with_mean(
+    header: Sequence[str], row_of: Callable[[str], Sequence[object]], treebanks: Sequence[str]
+) -> None:
+    """Print a row for each treebank, and the mean of the five if they are among them."""
+    rows = {treebank: row_of(treebank) for treebank in treebanks}
+    if set(FIVE) <= set(rows):
+        columns = zip(*(rows[treebank] for treebank in FIVE), strict=True)
+        rows["mean of the five"] = [
+            float(np.mean(column)) if isinstance(column[0], float) else "" for column in columns
+        ]
+    print_table(["treebank", *header], ([name, *row] for name, row in rows.items()))
+
+
 def run_parts(description: str | None, *parts: Callable[[], None]) -> None:
     """Run the parts of a benchmark, or those named with `--only`."""
     named = {part.__name__: part for part in parts}

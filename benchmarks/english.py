@@ -1,60 +1,105 @@
-"""The bundled English model on en_ewt dev, with gold tags, predicted tags and plain text.
+"""The two bundled English models on en_ewt dev and on en_pud, from three kinds of input.
 
-The weights are refitted with gold tags on one half of dev and scored on the other, both ways.
-With --install, a new model is first put into the package, its weights fitted on the whole of dev.
+On en_ewt the weights are refitted on one half of dev and scored on the other, both ways.
+With --install, the models are first trained, unless they are in the cache, and put in the package.
 """
 
 import argparse
-from collections.abc import Iterator
+import shutil
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from pathlib import Path
 
-from benchmarks.corpora import path_of, print_table
-from benchmarks.models import assemble
-from benchmarks.tagging import english_tagger, plain_text
+from benchmarks.corpora import CACHE, path_of, print_table
+from benchmarks.english_text import raw_files
+from benchmarks.models import measured, proposals_of
+from benchmarks.tokenising import plain_text, tokeniser_of
+from combiners.settings import CombinerSettings
+from eval import score
 from eval.alignment import project
 from eval.scores import scores_of
 from toolkit.ensemble.ensemble import Ensemble
-from toolkit.ensemble.model import BUNDLED
-from toolkit.ensemble.model import UDPIPE_TAGGER as TAGGER
+from toolkit.ensemble.fitting import read_trees, train_model
+from toolkit.ensemble.model import NAMED
+from toolkit.ensemble.settings import TrainingSettings
+from toolkit.parallel.workers import usable_cores
+from toolkit.pipeline.distillation import DistillationSettings, distil
 from toolkit.pipeline.parsing import Job
 from toolkit.studies.gold import gold_of
-from toolkit.studies.proposals import ProposalCache
-from toolkit.tagging import Tagger
+from toolkit.studies.proposals import Setup
 from treebank.reading import parse_records, read_treebank
+from treebank.record import Record
+
+ENCODER = "FacebookAI/roberta-base"
+TRAIN, DEV = path_of("en_ewt", "train"), path_of("en_ewt", "dev")
 
 
-def rows() -> Iterator[list[object]]:
-    whole, tagger = Ensemble.assemble(BUNDLED), Tagger.load(BUNDLED / TAGGER)
-    dev = read_treebank(path_of("en_ewt", "dev"))
-    cache = ProposalCache.parse(whole, list(whole.reader().batches(dev))).cross_fitted(
-        [whole.members]
+def teacher() -> Path:
+    if not (folder := CACHE / "en_ewt" / "english-large").exists():
+        settings = TrainingSettings(grammar="english", encoder=ENCODER, jobs=usable_cores())
+        tokeniser = tokeniser_of("en_ewt")
+        with measured(folder):
+            train_model(read_trees(TRAIN), read_trees(DEV), folder, settings, tokeniser=tokeniser)
+    return folder
+
+
+def student() -> Path:
+    if not (folder := CACHE / "en_ewt" / "english").exists():
+        large = Ensemble.assemble(teacher())
+        reader = large.reader(format="text", layout="presegmented")
+        own = TrainingSettings(grammar="english", jobs=usable_cores())
+        settings = DistillationSettings(own, keep_parses=True)
+        with measured(folder):
+            distil(raw_files(), large, reader, TRAIN, DEV, folder, settings)
+    return folder
+
+
+def install(trained: Path, place: Path) -> None:
+    notice = (place / "NOTICE").read_bytes()
+    shutil.rmtree(place)
+    shutil.copytree(trained, place)
+    (place / "NOTICE").write_bytes(notice)
+
+
+def from_text(parts: Sequence[tuple[Ensemble, Sequence[Record]]]) -> list[float]:
+    """UAS and LAS, when each ensemble parses the text of its sentences."""
+    text = "".join(
+        Job(ensemble)(batch).text
+        for ensemble, records in parts
+        for batch in ensemble.reader().read_text(plain_text(records), "dev")
     )
-    gold = gold_of(dev, "dev", punctuation=True, subtypes=False)
-    inputs = {
-        "gold words and tags": lambda records: records,
-        "gold words, predicted tags": tagger.tag,
-        "plain text": lambda records: tagger.read_text(plain_text(records), "dev"),
-    }
-    for name, prepared in inputs.items():
-        text = "".join(
-            Job(replace(whole, combination=combination))(batch).text
-            for half, combination in cache.stretches
-            for batch in whole.reader().batches(prepared(dev[half]))
-        )
-        projection = project(dev, list(parse_records(text.split("\n"), name)))
-        scores = scores_of(gold.compare(projection.trees, projection.spurious))
-        yield [name, scores.uas, scores.las]
+    gold = [record for _, records in parts for record in records]
+    projection = project(gold, list(parse_records(text.split("\n"), "output")))
+    key = gold_of(gold, "dev", punctuation=True, subtypes=False)
+    scores = scores_of(key.compare(projection.trees, projection.spurious))
+    return [scores.uas, scores.las]
+
+
+def rows(model: Path) -> Iterator[list[object]]:
+    whole, dev = Ensemble.assemble(model), read_treebank(DEV)
+    for name, retag in {"gold words and tags": False, "gold words": True}.items():
+        cache = proposals_of(model, "en_ewt", retag=retag)
+        trees = cache.decode(Setup(cache.members, CombinerSettings())).trees
+        scores = score([record.tree for record in dev], trees)
+        yield ["en_ewt", name, scores.uas, scores.las]
+    halves = [(replace(whole, combination=own), dev[half]) for half, own in cache.stretches]
+    yield ["en_ewt", "plain text", *from_text(halves)]
+    yield ["en_pud", "plain text", *from_text([(whole, read_treebank(path_of("en_pud", "dev")))])]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("models", nargs="*", default=list(NAMED), help="names or folders")
     parser.add_argument("--install", action="store_true")
-    if parser.parse_args().install:
-        english_tagger()
-        assemble("en_ewt", BUNDLED)
-    print_table(["input", "UAS", "LAS"], rows())
-    size = sum(path.stat().st_size for path in BUNDLED.rglob("*") if path.is_file())
-    print(f"the bundled model takes {size / 1e6:.1f} MB")
+    args = parser.parse_args()
+    if args.install:
+        install(teacher(), NAMED["english-large"])
+        install(student(), NAMED["english"])
+    for name in args.models:
+        folder = NAMED.get(name, Path(name))
+        size = sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
+        print(f"{name}: {size / 1e6:.1f} MB\n")
+        print_table(["treebank", "input", "UAS", "LAS"], rows(folder))
 
 
 if __name__ == "__main__":

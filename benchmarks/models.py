@@ -1,5 +1,6 @@
 """Whole models with all four backends and a tagger, trained once and kept in the cache."""
 
+import argparse
 import json
 import logging
 import resource
@@ -12,7 +13,6 @@ from benchmarks.corpora import CACHE, path_of
 from toolkit.ensemble.ensemble import Ensemble
 from toolkit.ensemble.fitting import read_trees, train_from
 from toolkit.ensemble.settings import TrainingSettings
-from toolkit.runtime.limits import use_one_thread
 from toolkit.studies.proposals import ProposalCache
 from treebank import Training
 from treebank.batching import batches
@@ -40,10 +40,14 @@ def model_of(
     return folder
 
 
+def add_encoder(parser: argparse.ArgumentParser) -> None:
+    """Add the flag that chooses the models with an encoder."""
+    parser.add_argument("--encoder", nargs="?", const=ENCODER, help=f"(alone: {ENCODER})")
+
+
 @contextmanager
 def measured(model: Path) -> Iterator[None]:
     """Show the progress of a training run, and keep its cost beside the model."""
-    use_one_thread()
     logging.basicConfig(format="%(message)s")
     logging.getLogger("arcweave").setLevel(logging.INFO)
 

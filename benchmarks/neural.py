@@ -1,19 +1,22 @@
-"""The two neural backends on nine treebanks: accuracy, missing columns and the cost of training."""
+"""The two neural backends alone on dev: with gold tags, with predicted ones, and with gaps.
 
-import json
-from collections.abc import Iterator, Sequence
+"Not fine-tuned" gives the predicted tags to the network that learned from gold tags.
+"""
+
+import argparse
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from statistics import mean
 
-from benchmarks.corpora import CACHE, FIVE, NINE, examples, parsed, print_table, trained
+from benchmarks.corpora import FIVE, examples, parsed, path_of, print_with_mean
+from benchmarks.models import model_of
 from eval.scores import Scores, score
-from parsers.graph import GraphParser
-from parsers.transition import TransitionParser
-from treebank import Backend, Example, KBestArcs, TrainableBackend
+from toolkit.ensemble.ensemble import Ensemble
+from treebank import Example, KBestArcs
 from treebank.labels import universal
 from treebank.sentence import BLANK
 
-KINDS: dict[str, type[TrainableBackend]] = {"graph": GraphParser, "transition": TransitionParser}
 MISSING = {
     "no lemmas": ["lemmas"],
     "no XPOS": ["xpos"],
@@ -35,41 +38,28 @@ def offered(gold: Sequence[Example], arcs: Sequence[KBestArcs]) -> float:
     )
 
 
-def las_without(backend: Backend, gold: Sequence[Example], columns: Sequence[str]) -> float:
-    bare = [
-        Example(replace(sentence, **dict.fromkeys(columns, (BLANK,) * len(tree))), tree)
-        for sentence, tree in gold
-    ]
-    return scored(gold, parsed(backend, bare)).las
+def row(name: str, treebank: str) -> list[float]:
+    ensemble, dev = Ensemble.assemble(model_of(treebank), retag=True), examples(treebank, "dev")
+    backend, batches = ensemble.loaded[name], ensemble.reader().read(path_of(treebank, "dev"))
+    tagged = [record.example for batch in batches for record in ensemble.prepare(batch).records]
+    as_given = [Example(replace(sentence, tag_confidence=None), tree) for sentence, tree in tagged]
 
+    def las(gold: Sequence[Example], blank: Sequence[str] = ()) -> float:
+        bare = [Example(replace(s, **dict.fromkeys(blank, (BLANK,) * len(s))), t) for s, t in gold]
+        return scored(gold, parsed(backend, bare)).las
 
-def accuracy(name: str) -> Iterator[list[object]]:
-    figures = {}
-    for treebank in NINE:
-        backend, dev = trained(KINDS[name], treebank, name), examples(treebank, "dev")
-        arcs = parsed(backend, dev)
-        scores = scored(dev, arcs)
-        losses = [las_without(backend, dev, columns) - scores.las for columns in MISSING.values()]
-        figures[treebank] = [scores.uas, scores.las, offered(dev, arcs), *losses]
-        yield [treebank, *figures[treebank]]
-    for title, group in ("mean of the first five", FIVE), ("mean of all nine", NINE):
-        yield [title, *map(mean, zip(*map(figures.__getitem__, group), strict=True))]
-
-
-def cost(name: str, treebank: str) -> list[object]:
-    folder = CACHE / treebank / name
-    spent = json.loads(folder.with_suffix(".cost.json").read_text())
-    words = sum(len(tree) for _, tree in examples(treebank, "train"))
-    size = sum(file.stat().st_size for file in folder.iterdir()) / 1e6
-    return [treebank, f"{words:,}", spent["cpu_seconds"], spent["peak_megabytes"], size]
+    predicted = las(tagged), las(as_given), offered(dev, parsed(backend, tagged))
+    return [*predicted, given := las(dev), *(las(dev, blank) - given for blank in MISSING.values())]
 
 
 def main() -> None:
-    for name in KINDS:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("treebanks", nargs="*", default=FIVE)
+    treebanks = parser.parse_args().treebanks
+    header = ["LAS, predicted tags", "not fine-tuned", "in k best", "LAS, gold tags", *MISSING]
+    for name in ("graph", "transition"):
         print(f"{name}\n")
-        print_table(["treebank", "UAS", "LAS", "in k best", *MISSING], accuracy(name))
-        header = ["treebank", "training words", "CPU seconds", "peak MB", "MB on disk"]
-        print_table(header, (cost(name, treebank) for treebank in NINE))
+        print_with_mean(header, partial(row, name), treebanks)
 
 
 if __name__ == "__main__":

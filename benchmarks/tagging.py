@@ -1,65 +1,44 @@
-"""Accuracy of the English tokeniser and tagger on en_ewt dev: `python -m benchmarks.tagging`."""
+"""The tagger's accuracy on the gold words of dev, and what training a whole model costs."""
 
-import io
-import json
-import resource
-from collections.abc import Iterable, Iterator, Sequence
+import argparse
+from collections.abc import Sequence
 
-from udtools import udeval
-
-from benchmarks.corpora import CACHE, path_of, print_table
-from toolkit.tagging import Tagger
-from treebank import Tree
+from benchmarks.corpora import FIVE, path_of, print_with_mean
+from benchmarks.models import add_encoder, cost_of, model_of
+from eval.tags import tag_scores
+from toolkit.ensemble.ensemble import Ensemble
 from treebank.reading import read_treebank
 from treebank.record import Record
-from treebank.writing import format_record
 
-TAGGER = CACHE / "en_ewt" / "tagger.udpipe"
-METRICS = ("Tokens", "Sentences", "Words", "UPOS", "XPOS", "UFeats", "Lemmas")
+TAGS = ("UPOS", "XPOS", "features", "lemmas")
 
 
-def english_tagger() -> Tagger:
-    """The cached tagger, trained first if absent: on train alone, so that dev is unseen."""
-    if not TAGGER.exists():
-        TAGGER.parent.mkdir(parents=True, exist_ok=True)
-        Tagger.fit(read_treebank(path_of("en_ewt", "train")), [], {}).save(TAGGER)
-        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-        cost = {
-            "cpu_seconds": round(usage.ru_utime + usage.ru_stime),
-            "peak_megabytes": usage.ru_maxrss // 1024,
-        }
-        TAGGER.with_suffix(".cost.json").write_text(json.dumps(cost))
-    return Tagger.load(TAGGER)
-
-
-def plain_text(records: Sequence[Record]) -> Iterator[str]:
-    """The lines of a treebank's text, with a blank one between paragraphs."""
-    for record in records:
-        if any(line.startswith(("# newpar", "# newdoc")) for line in record.comments):
-            yield ""
-        yield record.comment("text") or ""
-
-
-def scores(gold: Iterable[Record], system: Iterable[Record]) -> list[float]:
-    """F1 of each of `METRICS`, by the official scorer, which wants some tree on each sentence."""
-
-    def loaded(records: Iterable[Record]) -> object:
-        chains = (format_record(r, Tree(tuple(range(len(r))), ("dep",) * len(r))) for r in records)
-        return udeval.load_conllu(io.StringIO("".join(chains)), "-", {})
-
-    results = udeval.evaluate(loaded(gold), loaded(system))
-    return [100 * results[metric].f1 for metric in METRICS]
+def tag_accuracies(gold: Sequence[Record], system: Sequence[Record]) -> list[float]:
+    """The scores of `TAGS`, for the same words."""
+    words = range(sum(map(len, gold)))
+    sentences = ([record.sentence for record in records] for records in (gold, system))
+    return [own.f1 for own in tag_scores(*sentences, zip(words, words, strict=True)).values()]
 
 
 def main() -> None:
-    tagger, dev = english_tagger(), read_treebank(path_of("en_ewt", "dev"))
-    rows = [
-        ["plain text", *scores(dev, tagger.read_text(plain_text(dev), "dev"))],
-        ["gold words", *scores(dev, tagger.tag(dev))],
-    ]
-    print_table(["input", *METRICS], rows)
-    cost = TAGGER.with_suffix(".cost.json").read_text()
-    print(f"{TAGGER.stat().st_size / 1e6:.1f} MB; training: {cost}")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("treebanks", nargs="*", default=FIVE)
+    add_encoder(parser)
+    args = parser.parse_args()
+
+    def row(treebank: str) -> list[object]:
+        model = model_of(treebank, encoder=args.encoder)
+        ensemble, dev = (
+            Ensemble.assemble(model, retag=True),
+            read_treebank(path_of(treebank, "dev")),
+        )
+        batches = map(ensemble.prepare, ensemble.reader().batches(dev))
+        tagged, cost = [record for batch in batches for record in batch.records], cost_of(model)
+        return [*tag_accuracies(dev, tagged), cost["cpu_seconds"], cost["peak_megabytes"]]
+
+    print_with_mean(
+        [*TAGS, "CPU seconds to train, tokeniser aside", "peak MB"], row, args.treebanks
+    )
 
 
 if __name__ == "__main__":

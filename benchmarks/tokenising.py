@@ -6,22 +6,29 @@ that model is read as `--tagger FILE` reads it, with no treebank for the segment
 """
 
 import argparse
+import io
 import json
 import resource
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from udtools import udeval
+
 from benchmarks.corpora import CACHE, FIVE, OUT_OF_DOMAIN, path_of, print_table
-from benchmarks.tagging import METRICS, plain_text, scores
 from toolkit.tagging import Tokeniser
 from toolkit.tagging.paragraphs import Paragraph, Token
 from toolkit.tagging.segmenter import Segmenter
 from toolkit.tagging.tokens import UDPipeTokeniser
 from toolkit.tagging.udpipe_training import TokeniserSettings
+from treebank import Tree
 from treebank.atomic import whole_folder
 from treebank.reading import read_treebank
+from treebank.record import Record
+from treebank.writing import format_record
+
+METRICS = ("Words", "Sentences")
 
 
 @dataclass(frozen=True)
@@ -50,6 +57,25 @@ def _cpu_seconds() -> float:
     return sum(sum(resource.getrusage(whose)[:2]) for whose in processes)
 
 
+def plain_text(records: Sequence[Record]) -> Iterator[str]:
+    """The lines of a treebank's text, with a blank one between paragraphs."""
+    for record in records:
+        if any(line.startswith(("# newpar", "# newdoc")) for line in record.comments):
+            yield ""
+        yield record.comment("text") or ""
+
+
+def scores(gold: Iterable[Record], system: Iterable[Record]) -> list[float]:
+    """F1 of each of `METRICS`, by the official scorer, which wants some tree on each sentence."""
+
+    def loaded(records: Iterable[Record]) -> object:
+        chains = (format_record(r, Tree(tuple(range(len(r))), ("dep",) * len(r))) for r in records)
+        return udeval.load_conllu(io.StringIO("".join(chains)), "-", {})
+
+    results = udeval.evaluate(loaded(gold), loaded(system))
+    return [100 * results[metric].f1 for metric in METRICS]
+
+
 def rows(treebanks: Sequence[str], rules: bool, udpipe: Path | None) -> Iterator[list[object]]:
     for name in treebanks:
         if udpipe:
@@ -61,7 +87,7 @@ def rows(treebanks: Sequence[str], rules: bool, udpipe: Path | None) -> Iterator
             dict(zip(METRICS, scores(dev, tokeniser.read_text(plain_text(dev), name)), strict=True))
             for tokeniser in (Tokeniser(mended.model, _NetworkAlone()), mended)
         ]
-        yield [name, *(own[metric] for metric in ("Words", "Sentences") for own in found)]
+        yield [name, *(own[metric] for metric in METRICS for own in found)]
 
 
 def main() -> None:
