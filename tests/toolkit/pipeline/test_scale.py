@@ -71,18 +71,19 @@ def test_a_rerun_resumes_and_notices_changes(run, demo, tmp_path, after_shard):
 
 
 @pytest.fixture
-def cluster(tmp_path):
-    """A scheduler and two workers, each a process of its own on the loopback interface."""
+def cluster(tmp_path, request):
+    """A scheduler and some workers, each a process of its own on the loopback interface."""
+    workers, threads = getattr(request, "param", (2, 1))
     card = tmp_path / "scheduler.json"
     common = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    worker = ["worker", "--no-nanny", "--nthreads", "1", "--local-directory", tmp_path]
+    worker = ["worker", "--no-nanny", "--nthreads", str(threads), "--local-directory", tmp_path]
     processes = [
         subprocess.Popen(
             [sys.executable, "-m", "dask", *role, *common, "--scheduler-file", card],
             cwd=ROOT,
             stderr=subprocess.DEVNULL,
         )
-        for role in (["scheduler", "--port", "0"], worker, worker)
+        for role in (["scheduler", "--port", "0"], *[worker] * workers)
     ]
     try:
         for _ in range(600):
@@ -91,7 +92,7 @@ def cluster(tmp_path):
             time.sleep(0.1)
         address = json.loads(card.read_text())["address"]
         with distributed.Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
+            client.wait_for_workers(workers, timeout=60)
         yield address, processes[1:]
     finally:
         for process in processes:
@@ -114,17 +115,20 @@ def test_a_worker_killed_midway_loses_and_doubles_nothing(
         assert (tmp_path / "out" / source.name).read_text() == run("combine", source, *flags).out
 
 
-def test_an_experiment_gives_the_same_scores_on_a_cluster(run, demo, tmp_path, cluster):
+@pytest.mark.parametrize("cluster", [(1, 3)], indirect=True)
+def test_an_experiment_gives_the_same_scores_on_a_workers_threads(run, demo, tmp_path, cluster):
     (tmp_path / "e.toml").write_text(f"""
-        backends = ["compression"]
-        grammar = "english"
-        seeds = [1, 2]
-        sizes = [20]
+        backends = ["graph"]
+        settings.graph.epochs = 8
+        seeds = [1, 2, 3]
+        sizes = [30]
         treebanks.demo = {{ train = '{demo}/train.conllu', test = '{demo}/test.conllu' }}
     """)
     scores = []
     for place, flags in (("here", []), ("there", ["--scheduler", cluster[0]])):
         result = run("experiment", tmp_path / "e.toml", "--json", "-o", tmp_path / place, *flags)
-        scores.append([(row["seed"], row["las"]) for row in json.loads(result.out)["runs"]])
+        scores.append(
+            [(row["uas"], row["las"], row["la"]) for row in json.loads(result.out)["runs"]]
+        )
     assert scores[0] == scores[1]
-    assert {seed for seed, _ in scores[1]} == {1, 2}
+    assert len(set(scores[1])) == 3

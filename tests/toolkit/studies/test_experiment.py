@@ -107,7 +107,7 @@ def test_a_learning_curve_with_the_quick_backends(results, design, monkeypatch, 
 @pytest.mark.parametrize("part", ["dev", "test"])
 def test_strict_refuses_other_words(run, design, tmp_path, part):
     file = tmp_path / f"b.{part}"
-    file.write_text(file.read_text().replace("\tthe\t", "\tthee\t", 1))
+    file.write_text(file.read_text().replace("\tThe\t", "\tThee\t", 1))
     assert len(runs_of(design(OUTSIDE))) == 2
     assert file.name in run("experiment", design(OUTSIDE + "strict = true"), status=1).err
 
