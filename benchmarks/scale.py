@@ -1,6 +1,6 @@
 """How `combine` scales from plain text with the English model: cores, a cluster, and memory.
 
-Run it on an idle machine with two cores or more.
+Run it on an idle machine with two cores or more. `--only length` times one very long sentence.
 """
 
 import argparse
@@ -30,14 +30,15 @@ PARAGRAPH_LINES = 5
 # A child starts from its parent's peak memory, so a small process of its own must be the parent.
 _METER = (
     "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
-    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    "print(*resource.getrusage(resource.RUSAGE_CHILDREN)[:3])"
 )
 
 
 class Cost(NamedTuple):
-    """Wall seconds, and the peak memory of the largest process."""
+    """Wall seconds, the CPU seconds of all processes, and the peak memory of the largest."""
 
     seconds: float
+    cpu_seconds: float
     megabytes: int
 
 
@@ -56,8 +57,9 @@ def measure(source: Path, output: Path, *flags: str) -> Cost:
     """The whole command, start-up included."""
     command = [sys.executable, "-m", "toolkit.combine", source, "-o", output, "-q", *flags]
     start = time.perf_counter()
-    kilobytes = int(subprocess.check_output([sys.executable, "-c", _METER, *command]))
-    return Cost(time.perf_counter() - start, kilobytes // 1024)
+    usage = subprocess.check_output([sys.executable, "-c", _METER, *command])
+    user, system, kilobytes = map(float, usage.split())
+    return Cost(time.perf_counter() - start, user + system, round(kilobytes / 1024))
 
 
 def cores(short: Path, corpus: Path, form: str, rounds: int) -> None:
@@ -73,11 +75,13 @@ def cores(short: Path, corpus: Path, form: str, rounds: int) -> None:
             median(
                 (p[1].seconds - start_up[1]) / (p[jobs].seconds - start_up[jobs]) for p in pairs
             ),
+            median(pair[jobs].cpu_seconds for pair in pairs),
             max(pair[jobs].megabytes for pair in pairs),
         ]
         for jobs in flags
     )
-    print_table(["jobs", "wall seconds", "start-up", "speed-up", "after start-up", "peak MB"], rows)
+    speed = ["wall seconds", "start-up", "speed-up", "after start-up"]
+    print_table(["jobs", *speed, "CPU seconds", "peak MB"], rows)
     print(f"two jobs wrote the same as one: {filecmp.cmp(*outputs.values(), shallow=False)}\n")
 
 
@@ -125,7 +129,7 @@ def length(short: Path) -> None:
     words = chain.from_iterable(map(str.split, read_lines(TEXT)))
     (source := short.with_name("long")).write_text(" ".join(islice(words, MAX_WORDS)), "utf-8")
     cost = measure(source, source.with_suffix(".out"), "--pretokenized")
-    print_table(["words in one sentence", "wall seconds", "peak MB"], [[MAX_WORDS, *cost]])
+    print_table(["words in one sentence", "CPU seconds", "peak MB"], [[MAX_WORDS, *cost[1:]]])
 
 
 def main() -> None:
@@ -153,7 +157,7 @@ def main() -> None:
             "cluster": lambda: cluster(short, corpus(args.words // 5), form),
             "length": lambda: length(short),
         }
-        for name in args.only or parts:
+        for name in args.only or ("cores", "cluster"):
             parts[name]()
 
 
