@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
-from typing import NamedTuple, get_args
+from typing import NamedTuple
 
 from combiners.constraints.definitions import Constraints
 from combiners.settings import KINDS, CombinerSettings, Repair, Weighing
@@ -13,6 +13,10 @@ from treebank import UsageError
 
 _MOST_FOR_SUBSETS = 10
 _KIND_NAMES = {"unique": "uniqueness", "barrier": "barriers", "projective": "projectivity"}
+# The rows are listed here, since each further one would change every corrected p. Any other
+# repair or weighing is studied by making it the full system's.
+_REPAIRS: tuple[Repair, ...] = ("probabilistic", "naive")
+_WEIGHINGS: tuple[Weighing, ...] = ("fitted", "equal", "accuracy", "tag", "label")
 _WEIGHING_NAMES = {
     "fitted": "fitted weights",
     "equal": "equal votes",
@@ -77,14 +81,16 @@ def combiner_variants(
         yield variant(
             "combiner", "ILP", "--combiner ilp", replace(combiner_settings, combiner="ilp")
         )
-    for repair in get_args(Repair):
+    for repair in _REPAIRS:
         if (
             other := replace(combiner_settings, combiner="mst", repair=repair)
         ) != combiner_settings:
             flags = f"--combiner mst --repair {repair}"
             yield variant("combiner", f"MST, {repair} repair", flags, other)
 
-    unfitted = "equal" if combiner_settings.weighing in ("fitted", "dawid-skene") else "dawid-skene"
-    for weighing in get_args(Weighing) if weighed else (unfitted,):
+    unfitted: Weighing = (
+        "equal" if combiner_settings.weighing in ("fitted", "dawid-skene") else "dawid-skene"
+    )
+    for weighing in _WEIGHINGS if weighed else (unfitted,):
         if (other := replace(combiner_settings, weighing=weighing)) != combiner_settings:
             yield variant("weighing", _WEIGHING_NAMES[weighing], f"--weighing {weighing}", other)
