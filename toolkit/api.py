@@ -93,18 +93,23 @@ class ParseOptions(CombinerOptions, total=False):
     pretokenized: bool
 
 
-class LoadOptions(TypedDict, total=False):
-    """The keyword arguments of `load`."""
+class MemberOptions(TypedDict, total=False):
+    """Which backends run, and what prepares their input, as in `load`."""
 
     backends: Sequence[Given] | None
     without: Sequence[str]
     grammar: str | Path | None
     settings: Mapping[str, object] | None
-    constraint_file: str | Path | None
     tagger: str | Path | None
     retag: bool
     encoder: str | Path | None
     device: str
+
+
+class LoadOptions(MemberOptions, total=False):
+    """The keyword arguments of `load`."""
+
+    constraint_file: str | Path | None
 
 
 class StudyOptions(LoadOptions, total=False):
@@ -363,22 +368,28 @@ def combine(
     sentences: Sentences | str | None = None,
     strict: bool = False,
     merge_tags: bool = False,
+    presegmented: bool = False,
+    pretokenized: bool = False,
+    **options: Unpack[MemberOptions],
 ) -> list[TokenList]:
     """Merge several parsers' trees for one text, with the weights and backends of any `model`.
 
     The words are those of `sentences`, which may be plain text; else of the system that did best
     in training; else of the first. `strict` refuses systems whose words or sentences differ.
     """
+    _check_keywords(options, MemberOptions)
     if not systems or isinstance(systems, str | Path):
         raise UsageError("give the systems to combine as a list, with one item for each")
     outputs = systems.values() if isinstance(systems, Mapping) else systems
     given = [own if isinstance(own, str) else listed(own) for own in outputs]
     files = list(map(system_of, given))
     named = dict(zip(systems, files, strict=True)) if isinstance(systems, Mapping) else files
-    ensemble = Ensemble.assemble(model, systems=named, constraint_file=constraint_file)
+    ensemble = _assemble(model, {**options, "constraint_file": constraint_file}, named)
     combiner_settings = CombinerSettings.requested(combiner, weighing, _names(constraints), repair)
     job = Job(ensemble, combiner_settings, confidence=confidence)
-    reader = ensemble.reader(strict, merge_tags)
+    layout = layout_of(presegmented, pretokenized)
+    form = "conllu" if layout == "running" else "text"
+    reader = ensemble.reader(strict, merge_tags, format=form, layout=layout)
     if sentences is not None:
         return [best for [best] in parse_input(job, reader, sentences)]
     leader = ensemble.systems[reader.merging.ranked(ensemble.systems)[0]]
@@ -467,7 +478,7 @@ def _study(
         constraint_file=options.get("constraint_file"),
     )
     if not isinstance(model, Parser):
-        ensemble = _assemble(model, options, options.get("systems", ()))
+        ensemble = _assemble(model, options, _systems(options.get("systems", ())))
     elif late := options.keys() & {"systems", *LoadOptions.__annotations__} - {"retag"}:
         raise UsageError(f"`{min(late)}` goes with a model's folder, not with a loaded parser")
     else:
@@ -485,12 +496,12 @@ def _study(
     return study
 
 
-def _assemble(model: str | Path | None, options: LoadOptions, systems: Outputs = ()) -> Ensemble:
+def _assemble(model: str | Path | None, options: LoadOptions, systems: Systems = ()) -> Ensemble:
     return Ensemble.assemble(
         model,
         backends=_backends(options.get("backends")),
         without=_names(options.get("without")) or (),
-        systems=_systems(systems),
+        systems=systems,
         grammar=_text(options.get("grammar")),
         settings=_texts(options.get("settings")),
         constraint_file=options.get("constraint_file"),

@@ -12,6 +12,8 @@ from pathlib import Path
 
 from toolkit import __version__
 from toolkit.ensemble.members import Member
+from toolkit.ensemble.packing import packed
+from toolkit.ensemble.tagging import StoredTagger
 from toolkit.inputs.reader import InputReader, Part
 from toolkit.pipeline.parsing import BatchOutput, Job, continuing
 from treebank import UsageError
@@ -130,7 +132,10 @@ def _settings_digest(job: Job, reader: InputReader) -> str:
     model, tokeniser = job.ensemble.model, reader.tokeniser.model
     # A UDPipe tagger and its tokeniser are one file.
     udpipe = tokeniser and _digest_bytes(tokeniser.content)
-    tagging = [ensemble.retag, model and model.checksums, udpipe]
+    # The tagger may be another model's.
+    network = packed(ensemble.tagger.source) if isinstance(ensemble.tagger, StoredTagger) else {}
+    tagger = [udpipe, *sorted(map(_digest_bytes, network.values()))]
+    tagging = [ensemble.retag, model and model.checksums, tagger]
     reading = [reader.format, reader.layout, reader.encoding, reader.max_words, reader.skip_long]
     files = [list(reader.systems), asdict(reader.merging), *map(_file_digest, reader.files)]
     combination = ensemble.combination.to_json()

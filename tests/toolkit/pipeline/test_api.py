@@ -86,3 +86,13 @@ def test_naming_a_combiner_constrains_a_lone_system(write):
     doubled = write("doubled", "Dogs/NOUN/2/nsubj chase/VERB/0/root cats/NOUN/2/nsubj")
     assert text_of(api.combine([doubled])).count("nsubj") == 2
     assert text_of(api.combine([doubled], combiner="mst", repair="naive")).count("nsubj") == 1
+
+
+def test_combine_takes_members_and_text_as_the_command_does(run, write, tmp_path):
+    system = write("system", "Dogs/VERB/2/nsubj bark/NOUN/0/root")
+    (text := tmp_path / "text").write_text("Dogs bark\n")
+    command = "combine", "--system", system, "--grammar", "english"
+    retagged = text_of(api.combine([system], grammar="english", retag=True))
+    assert retagged == run(*command, "--retag").out != run(*command).out
+    merged = api.combine([system], sentences=text, grammar="english", pretokenized=True)
+    assert text_of(merged) == run(*command, text, "--pretokenized").out
