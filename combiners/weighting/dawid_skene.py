@@ -15,8 +15,9 @@ from combiners.pool import Pool
 
 Floats = NDArray[np.float64]
 
-# The number of words at which the estimates count half. Fewer come ever closer to equal votes.
-_PSEUDO_WORDS = 100
+# So few words tell nothing about the members, who then vote equally. At twice as many, the
+# estimates count half.
+_TOO_FEW_WORDS = 100
 # A pair that agrees more than expected may be copying, so it says little about accuracy.
 _WEIGHT_OF_EXCESS = 0.05
 _PULL_TO_MEAN = 0.3
@@ -63,10 +64,10 @@ def estimate_reliability(agreement: Floats) -> Reliability:
 def dawid_skene(pool: Pool) -> Floats:
     """Each candidate's share of its word's votes, with the members judged on this pool alone."""
     votes = pool.probability.astype(np.float64)
-    if len(votes) == 1 or not len(pool):
-        return np.asarray(votes[0])
+    if len(votes) == 1 or len(pool.words) <= _TOO_FEW_WORDS or not len(pool):
+        return np.asarray(votes.mean(axis=0))
     accuracy, copying = estimate_reliability(_agreement(pool))
-    evidence = len(pool.words) / (len(pool.words) + _PSEUDO_WORDS)
+    evidence = 1 - _TOO_FEW_WORDS / len(pool.words)
     log_odds = np.log(accuracy / (1 - accuracy))
     shortfall = evidence * (log_odds.max() - log_odds)
     copies = votes + evidence * (copying @ votes - votes)

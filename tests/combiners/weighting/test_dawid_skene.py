@@ -59,7 +59,7 @@ def test_copies_do_not_outvote_independent_members():
     assert accuracy(pool, "dawid-skene") > accuracy(pool, "equal") + 0.02
 
 
-@pytest.mark.parametrize("words", [1, 10, 2000])
+@pytest.mark.parametrize("words", [1, 80, 2000])
 @pytest.mark.parametrize("others", [1, 2])
 def test_two_members_that_are_always_right_outvote_the_first(words, others):
     pool = pool_of(labellers([0.7] * others + [1, 1], words, seed=4))
@@ -67,7 +67,7 @@ def test_two_members_that_are_always_right_outvote_the_first(words, others):
 
 
 def test_it_is_the_default_without_weights_and_shares_out_each_word():
-    pool = pool_of(labellers([0.5, 0.6, 0.7], 50))
+    pool = pool_of(labellers([0.5, 0.6, 0.7], 200))
     shares = Weights().probabilities(pool, "fitted")
     assert shares.tolist() == dawid_skene(pool).tolist()
     assert np.bincount(pool.word, shares) == pytest.approx(1)
