@@ -36,6 +36,13 @@ def measures(pool: Pool, mixture: NDArray[np.float64]) -> Iterator[tuple[str, ND
     yield "leader", 3 * (leader[pool.word] - _USUAL_SUPPORT)
     yield "log doubt of leader", _log_doubt(leader)[pool.word]
     yield "sisters with this label", _sisters(pool, mixture)
+    # Where members abstain, the mixture alone understates a candidate that has all the others.
+    yield (
+        "share of the votes cast",
+        3 * mixture / (np.bincount(pool.word, mixture) + _FLOOR)[pool.word],
+    )
+    yield "log length", np.log1p(np.abs(_offsets(pool)))
+    yield "support for its members at the head", _support_at_head(pool, mixture)
     doubts = _tag_doubts(pool)
     yield from doubts.items()
     _, labelled = np.unique(pool.word * len(pool.deprels) + pool.label, return_inverse=True)
@@ -91,13 +98,25 @@ def _support(pool: Pool, own: NDArray[np.bool_], mixture: NDArray[np.float64]) -
     return own * 3 * (backing[sentence] - _USUAL_SUPPORT)
 
 
+def _support_at_head(pool: Pool, mixture: NDArray[np.float64]) -> NDArray[np.float64]:
+    """How far the members behind an arc are in the majority about its head's own arc."""
+    chosen = (pool.rank == 0) * pool.probability
+    backing = np.array([np.bincount(pool.word, own * mixture, len(pool.words)) for own in chosen])
+    head = pool.words.first[pool.word] + pool.head - 1
+    above_usual = (backing - backing.mean(axis=0))[:, head]
+    return np.where(pool.head > 0, (chosen * above_usual).sum(axis=0), 0)
+
+
+def _offsets(pool: Pool) -> Indices:
+    return np.where(pool.head > 0, pool.head - pool.words.position[pool.word], 0)
+
+
 def indicators(pool: Pool) -> Iterator[Indicator]:
     """The sparse features: label, tags and distance, and whom to trust on which."""
     words, tags = pool.words, pool.words.tags
     ones = np.ones(len(pool), np.float32)
     tag = words.tag[pool.word]
-    offset = np.where(pool.head > 0, pool.head - words.position[pool.word], 0)
-    distance = np.searchsorted(_DISTANCES, offset, side="right")
+    distance = np.searchsorted(_DISTANCES, _offsets(pool), side="right")
     distances = ["far left", *map(str, _DISTANCES)]
     pairs, pair = np.unique(tag * len(tags) + words.head_tag(pool.word, pool.head), False, True)
     pair_names = [f"{tags[code // len(tags)]} {tags[code % len(tags)]}" for code in pairs]

@@ -1,6 +1,6 @@
 """A regularised log-linear choice among a word's candidates and "none of them"."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -16,6 +16,8 @@ Floats = NDArray[np.float64]
 # model fitted on next to nothing gives.
 _DENSE_PRIOR = 10.0
 _SPARSE_PRIOR = 50.0
+# With more members than this, each one's own features tell less, and their priors tighten.
+_FEW_MEMBERS = 4
 _CENTRE = {MIXTURE: 1.0, "candidate": 3.0}
 _DIGITS = 4
 
@@ -58,15 +60,18 @@ class LogLinear:
         indicated.eliminate_zeros()
         centre = np.array([_CENTRE.get(name, 0.0) for name in named])
         start = dense @ centre
+        dense_prior = _DENSE_PRIOR * _tightening(pool, named)
+        sparse_prior = _SPARSE_PRIOR * _tightening(pool, (f.family for f in families))
+        sparse_prior = sparse_prior.repeat([len(family.keys) for family in families])
 
         # The dense features are nearly collinear. Searching in coordinates in which the
         # curvature at the start is the identity takes a tenth of the steps.
         chance = _softmax(start, word, len(known))[0]
         by_word = sparse.csr_array((chance, (word, np.arange(len(rows)))), (len(known), len(rows)))
         means = by_word @ dense
-        curvature = (dense.T * chance) @ dense - means.T @ means + _DENSE_PRIOR * np.eye(len(named))
+        curvature = (dense.T * chance) @ dense - means.T @ means + np.diag(dense_prior)
         basis = np.linalg.inv(np.linalg.cholesky(curvature)).T
-        scale = (indicated.power(2).T @ (chance * (1 - chance)) + _SPARSE_PRIOR) ** -0.5
+        scale = (indicated.power(2).T @ (chance * (1 - chance)) + sparse_prior) ** -0.5
 
         def weights(point: Floats) -> tuple[Floats, Floats]:
             return basis @ point[: len(named)], scale * point[len(named) :]
@@ -76,10 +81,10 @@ class LogLinear:
             logits = start + dense @ shift + indicated @ extra
             chance, normaliser = _softmax(logits, word, len(known))
             error = chance - target
-            prior = (_DENSE_PRIOR * shift @ shift + _SPARSE_PRIOR * extra @ extra) / 2
+            prior = (dense_prior * shift @ shift + sparse_prior * extra @ extra) / 2
             gradient = [
-                (error @ dense + _DENSE_PRIOR * shift) @ basis,
-                (indicated.T @ error + _SPARSE_PRIOR * extra) * scale,
+                (error @ dense + dense_prior * shift) @ basis,
+                (indicated.T @ error + sparse_prior * extra) * scale,
             ]
             return float(normaliser - logits @ target + prior), np.concatenate(gradient)
 
@@ -94,6 +99,12 @@ class LogLinear:
                 for family, keys, _, _ in families
             },
         )
+
+
+def _tightening(pool: Pool, features: Iterable[str]) -> Floats:
+    """A factor for each feature's prior. A member's own features are named `MEMBER: ...`."""
+    factor = max(1.0, len(pool.members) / _FEW_MEMBERS) ** 3
+    return np.array([factor if ": " in name else 1.0 for name in features])
 
 
 def _softmax(logits: Floats, word: Indices, words: int) -> tuple[Floats, float]:
