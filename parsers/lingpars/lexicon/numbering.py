@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
+from struct import Struct
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -33,6 +35,9 @@ _RESERVED = ("(none)", "(root)", "(rare)")
 _MOST_VALUES = {"coarse": 200, "lemma": 30_000, "form": 30_000, "morphology": 4000}
 _MOST_OTHER_VALUES = 1000
 _CUE_SHARE, _CUE_COUNT = 1 / 1500, 15
+_FIELDS = Description._fields
+_ROW = Struct(f"{len(_FIELDS)}i")
+_CACHED_WORDS = 1 << 15
 
 
 @dataclass(frozen=True)
@@ -97,7 +102,7 @@ class Lexicon:
             given = [word.lower() for word in settings.subordinators]
             structure_words = learn_structure_words(train) + given
         known = frozenset(structure_words)
-        counts: dict[str, Counter[str]] = {field: Counter() for field in Description._fields}
+        counts: dict[str, Counter[str]] = {field: Counter() for field in _FIELDS}
         seen = Counter(token for example in train for token in tokens(example.sentence))
         for token, count in seen.items():
             for tally, value in zip(counts.values(), describe(token, settings, known), strict=True):
@@ -132,37 +137,23 @@ class Lexicon:
         }
 
     @cached_property
-    def _nearest(self) -> dict[str, NearestTags]:
-        return {field: NearestTags(self._numbers[field]) for field in ("tag", "morphology")}
-
-    def _with_lemma(self, token: Token) -> Token:
-        if token[1] != BLANK:
-            return token
-        return token[0], self.lemmas.get(lemma_key(token), BLANK), *token[2:]
+    def _encoders(self) -> dict[str, "_WordEncoder"]:
+        return {}
 
     def encode(self, sentences: Sequence[Sentence], settings: Settings) -> Text:
         """Describe and number the words of a batch."""
-        distinct: dict[Token, int] = {}
-        row = []
+        if (key := repr(settings)) not in self._encoders:
+            self._encoders[key] = _WordEncoder(self, settings)
+        encoded = self._encoders[key].__getitem__
+        nothing, root = (_ROW.pack(*[value] * len(_FIELDS)) for value in (NOTHING, ROOT))
+        rows = []
         for sentence in sentences:
-            row += [NOTHING, ROOT]
-            row += [distinct.setdefault(token, len(distinct) + RARE) for token in tokens(sentence)]
-        places = np.array([*row, NOTHING])
-        known = frozenset(self.structure_words)
-        described = [describe(self._with_lemma(token), settings, known) for token in distinct]
-        columns = {}
-        for index, field in enumerate(Description._fields):
-            values, number = [word[index] for word in described], self._numbers[field]
-            if field in self._nearest:
-                # An unknown mark of punctuation is no more like a comma than like any other.
-                new = {word[index] for word in described if word.shape != PUNCTUATION} - set(number)
-                nearest = self._nearest[field].find
-                number = number | {value: number.get(nearest(value), RARE) for value in new}
-            numbers = [NOTHING, ROOT, *[number.get(value, RARE) for value in values]]
-            columns[field] = np.array(numbers)[places]
+            rows += [nothing, root, *map(encoded, tokens(sentence))]
+        table = np.frombuffer(b"".join([*rows, nothing]), np.int32).reshape(-1, len(_FIELDS))
+        columns = dict(zip(_FIELDS, table.T.astype(np.int64, order="C"), strict=True))
         columns["cue"] = np.where(columns["cue"] == RARE, columns["tag"], columns["cue"])
         lengths = np.array([len(sentence) for sentence in sentences], np.int64)
-        return Text(columns, np.flatnonzero(places == ROOT), lengths)
+        return Text(columns, np.flatnonzero(columns["tag"] == ROOT), lengths)
 
     def encode_trees(self, text: Text, trees: Sequence[Tree]) -> Trees:
         """Number the gold trees of `text`. In a treebank without labels, every arc gets one."""
@@ -182,3 +173,30 @@ class Lexicon:
     def is_structure_word(self, text: Text) -> Flags:
         """For each place, whether it holds a structure word."""
         return np.array([tag.endswith("-S") for tag in self.names["tag"]])[text.columns["tag"]]
+
+
+class _WordEncoder(dict[Token, bytes]):
+    """The numbers of each word's `Description`, kept for its next occurrence."""
+
+    def __init__(self, lexicon: Lexicon, settings: Settings) -> None:
+        self._lemmas, self._settings = lexicon.lemmas, settings
+        self._structure_words = frozenset(lexicon.structure_words)
+        self._numbers = [lexicon._numbers[field] for field in _FIELDS]
+        self._nearest = {
+            at: NearestTags(self._numbers[at]) for at in map(_FIELDS.index, ("tag", "morphology"))
+        }
+
+    def __missing__(self, token: Token) -> bytes:
+        word = token
+        if token[1] == BLANK:
+            word = token[0], self._lemmas.get(lemma_key(token), BLANK), *token[2:]
+        values = describe(word, self._settings, self._structure_words)
+        row = list(map(dict.get, self._numbers, values, repeat(RARE)))
+        # An unknown mark of punctuation is no more like a comma than like any other.
+        for at, nearest in self._nearest.items():
+            if row[at] == RARE and values.shape != PUNCTUATION:
+                row[at] = self._numbers[at].get(nearest.find(values[at]), RARE)
+        if len(self) >= _CACHED_WORDS:
+            self.clear()
+        self[token] = packed = _ROW.pack(*row)
+        return packed

@@ -22,15 +22,20 @@ class NearestTags:
     def __init__(self, known: Iterable[str]) -> None:
         """Ties go to the first of `known`."""
         self._classes: defaultdict[str, dict[str, set[str]]] = defaultdict(dict)
+        self._found: dict[str, str] = {}
         for tag in known:
             coarse, *parts = _SEPARATOR.split(tag)
             self._classes[coarse][tag] = set(parts)
 
     def find(self, tag: str) -> str:
         """The nearest known tag, or `tag` itself if its class is unknown."""
-        coarse, *parts = _SEPARATOR.split(tag)
-        own, others = set(parts), self._classes.get(coarse, {})
-        return max(others, key=lambda t: (len(others[t] & own), -len(others[t])), default=tag)
+        if tag not in self._found:
+            coarse, *parts = _SEPARATOR.split(tag)
+            own, others = set(parts), self._classes.get(coarse, {})
+            if not others:
+                return tag
+            self._found[tag] = max(others, key=lambda t: (len(others[t] & own), -len(others[t])))
+        return self._found[tag]
 
 
 def learn_lemmas(seen: Mapping[Token, int]) -> dict[str, str]:
