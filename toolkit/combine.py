@@ -4,6 +4,7 @@ import argparse
 
 from toolkit.cli import options
 from toolkit.cli.command import log, main
+from toolkit.runtime.lazy_imports import defer_imports, finish_imports
 
 __all__: list[str] = []
 
@@ -36,8 +37,11 @@ def run(args: argparse.Namespace) -> None:
     from toolkit.pipeline.corpus import parse_corpus
     from toolkit.pipeline.parsing import Job, summary
 
+    defer_imports()
     sources = [options.input_of(args, given) for given in args.inputs or [None]]
     combiner_settings, ensemble = options.combiner_settings_of(args), options.ensemble_of(args)
+    if not all(member.built_in for member in ensemble.backends.values()):
+        finish_imports()
     if args.confidence and not (ensemble.calibrated and combiner_settings.weighing == "fitted"):
         log.warning("warning: without fitted weights, a confidence is only a share of the votes")
     job = Job(
