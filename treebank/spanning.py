@@ -6,7 +6,6 @@ from numpy.typing import NDArray
 from treebank.compiled import kernel
 
 
-@kernel
 def spanning_tree(
     words: int,
     dependents: NDArray[np.int32],
@@ -24,23 +23,38 @@ def spanning_tree(
     >>> spanning_tree(2, dependents, heads, np.array([1.0, 5, 2, 5]), True).tolist()
     [1, 2]
     """
-    weight = scores.copy()
+    chosen, nodes = np.empty(words, np.int32), np.empty((4, 2 * words + 1), np.int64)
+    weight, gain = scores.copy(), np.empty(2 * words + 1)
+    found = _contract(chosen, dependents, heads, weight, single_root, nodes, gain)
+    return chosen if found else chosen[:0]
+
+
+@kernel
+def _contract(
+    chosen: NDArray[np.int32],
+    dependents: NDArray[np.int32],
+    heads: NDArray[np.int32],
+    weight: NDArray[np.float64],
+    single_root: bool,
+    by_node: NDArray[np.int64],
+    gain: NDArray[np.float64],
+) -> bool:
+    """Fill `chosen` if there is a tree. `weight` is spoiled, and the last two are working space."""
+    words = len(chosen)
     if single_root:
-        # A toll on root arcs that no other gain can repay leaves as few of them as possible.
+        # A penalty on root arcs that no other gain can repay leaves as few of them as possible.
         largest = 0.0
-        for score in scores:
-            if score > -np.inf:
-                largest = max(largest, abs(score))
+        for arc in range(len(heads)):
+            if weight[arc] > -np.inf:
+                largest = max(largest, abs(weight[arc]))
         for arc in range(len(heads)):
             if heads[arc] == 0:
                 weight[arc] -= 2 * words * largest + 1
 
     # Nodes past `words` are contracted cycles. `top` is the outermost node around each word.
-    size = 2 * words + 1
-    top = np.arange(words + 1)
-    cycle = np.full(size, -1, np.int64)
-    best = np.full(size, -1, np.int64)
-    gain = np.zeros(size)
+    top, cycle, best, walk = by_node[0], by_node[1], by_node[2], by_node[3]
+    for node in range(len(gain)):
+        top[node], cycle[node], best[node], walk[node] = node, -1, -1, -1
     settled, nodes = 1, words + 1
     while settled < nodes:
         for arc in range(len(heads)):
@@ -51,12 +65,11 @@ def spanning_tree(
                 best[node], gain[node] = arc, weight[arc]
         for node in range(settled, nodes):
             if best[node] < 0:
-                return np.empty(0, np.int32)
+                return False
         first, settled = settled, nodes
-        walk = np.full(size, -1, np.int64)
         for start in range(first, settled):
             node = start
-            while node != 0 and walk[node] < 0:
+            while node != 0 and walk[node] < first:
                 walk[node] = start
                 node = top[heads[best[node]]]
             if node != 0 and walk[node] == start:
@@ -77,9 +90,8 @@ def spanning_tree(
         while cycle[node] != outer:
             node = cycle[node]
         best[node] = best[outer]
-    chosen = np.empty(words, np.int32)
     roots = 0
     for word in range(words):
         chosen[word] = best[word + 1]
         roots += heads[chosen[word]] == 0
-    return np.empty(0, np.int32) if single_root and roots > 1 else chosen
+    return roots <= 1 or not single_root

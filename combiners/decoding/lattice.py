@@ -211,7 +211,7 @@ def _constraint_costs(
         codes, kind = np.unique(ends * 4 + rightward * 2 + in_doubt, return_inverse=True)
         by_tag, between = _barrier_tables(codes.tolist(), tags, deprels, constraints)
         kinds, columns = kind.astype(np.int32), words.tag + len(tags) * doubtful
-        arc_penalties = _arc_penalties(arcs.word, heads, kinds, columns, by_tag)
+        _find_penalties(arc_penalties, arcs.word, heads, kinds, columns, by_tag)
     return kinds, arc_penalties, Costs(together, between, float(constraints.projective))
 
 
@@ -233,11 +233,14 @@ def _barrier_tables(
 
 
 @kernel
-def _arc_penalties(
-    words: Indices, heads: Indices, kinds: NDArray[np.int32], tags: Indices, penalties: Floats
-) -> Floats:
-    arc_penalties = np.zeros(len(words))
+def _find_penalties(
+    arc_penalties: Floats,
+    words: Indices,
+    heads: Indices,
+    kinds: NDArray[np.int32],
+    tags: Indices,
+    penalties: Floats,
+) -> None:
     for arc in range(len(words)):
         for other in range(min(words[arc], heads[arc]) + 1, max(words[arc], heads[arc])):
             arc_penalties[arc] = max(arc_penalties[arc], penalties[kinds[arc], tags[other]])
-    return arc_penalties

@@ -52,7 +52,9 @@ class Problem:
     def clashes(self, arcs: Choice, others: Choice) -> Floats:
         """`[arcs, others]`: the cost of choosing each pair together."""
         columns = self.dependents, self.heads, self.labels, self.kinds
-        return _clashes(arcs, others, *columns, *self.costs)
+        costs = np.zeros((len(arcs), len(others)))
+        _clashes(costs, arcs, others, *columns, *self.costs)
+        return costs
 
     def value(self, choice: Choice) -> float:
         """A tree's score less its penalties."""
@@ -68,6 +70,7 @@ class Problem:
 
 @kernel
 def _clashes(
+    costs: Floats,
     arcs: Choice,
     others: Choice,
     dependents: NDArray[np.int32],
@@ -77,11 +80,12 @@ def _clashes(
     together: Floats,
     between: Floats,
     crossing: float,
-) -> Floats:
-    costs = np.zeros((len(arcs), len(others)))
-    for row, a in enumerate(arcs):
+) -> None:
+    for row in range(len(arcs)):
+        a = arcs[row]
         left, right = min(dependents[a], heads[a]), max(dependents[a], heads[a])
-        for column, b in enumerate(others):
+        for column in range(len(others)):
+            b = others[column]
             if dependents[a] == dependents[b]:
                 continue
             start, end = min(dependents[b], heads[b]), max(dependents[b], heads[b])
@@ -95,4 +99,3 @@ def _clashes(
             if left < start < right < end or start < left < end < right:
                 cost += crossing
             costs[row, column] = cost
-    return costs

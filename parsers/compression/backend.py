@@ -40,6 +40,7 @@ class CompressionParser:
 
     defaults = Settings()
     gold_only = True
+    rule_based = True
 
     def __init__(
         self, engine: Engine, labelling: Labelling | None = None, precision: Precision | None = None

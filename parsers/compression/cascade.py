@@ -7,7 +7,7 @@ is a Glushkov automaton whose live states are the bits of one integer, so nothin
 import numpy as np
 from numpy.typing import NDArray
 
-from treebank.compiled import kernel
+from treebank.compiled import kernel, subroutine
 
 Table = NDArray[np.int64]
 
@@ -21,7 +21,7 @@ AGREEMENT = 2
 _NONE = -1
 
 
-@kernel
+@subroutine
 def _holds(nodes: Table, words: Table, word: int, node: int) -> bool:
     """Rows of `nodes` are (cell, mask, next if clear, next if set)."""
     while node > PASS:
@@ -29,7 +29,7 @@ def _holds(nodes: Table, words: Table, word: int, node: int) -> bool:
     return node == PASS
 
 
-@kernel
+@subroutine
 def _step(nodes: Table, states: Table, words: Table, word: int, automaton: int, live: int) -> int:
     """Read one word. Rows of `states` are (test, states that follow), and bit 0 accepts."""
     following = 0
@@ -41,7 +41,7 @@ def _step(nodes: Table, states: Table, words: Table, word: int, automaton: int, 
     return following
 
 
-@kernel
+@subroutine
 def _find_head(
     nodes: Table,
     states: Table,
@@ -119,10 +119,10 @@ def run_cascade(
     first, last, restart = stage
     firings = 0
     # Attached words whose further candidates are still being sought.
-    ghosts = np.empty(len(words), np.int64)
+    seekers = np.empty(len(words), np.int64)
     for span in range(len(spans)):
         start, low, high = spans[span, 0], spans[span, 1], spans[span, 2]
-        rule, changed, stale, haunted = first, False, True, 0
+        rule, changed, stale, seeking = first, False, True, 0
         while rule < last:
             kind, test = rules[rule, KIND], rules[rule, DEP]
             again = True
@@ -157,9 +157,9 @@ def run_cascade(
                     dep = after
             if heads.shape[1] > 1 and kind <= ROOT:
                 if stale:
-                    haunted, stale = _place_ghosts(links, heads, ghosts, start, low, high), False
-                for ghost in range(haunted):
-                    dep = ghosts[ghost]
+                    seeking, stale = _list_seekers(links, heads, seekers, start, low, high), False
+                for seeker in range(seeking):
+                    dep = seekers[seeker]
                     if _holds(nodes, words, dep, test):
                         head = _find_head(
                             nodes, states, contexts, rules, words, links, tops, rule, dep
@@ -172,7 +172,7 @@ def run_cascade(
     return firings
 
 
-@kernel
+@subroutine
 def _edit(edits: Table, words: Table, first: int, end: int, dep: int, head: int) -> None:
     """Apply a rule's operations. A row of `edits` gives a cell and a mask that the dependent must
     show; whether the head is meant; and its cell, with the bits to clear, to set and to copy."""
@@ -184,9 +184,9 @@ def _edit(edits: Table, words: Table, first: int, end: int, dep: int, head: int)
             words[word, cell] = kept | edits[row, 5] | shown & edits[row, 6]
 
 
-@kernel
-def _place_ghosts(
-    links: Table, heads: Table, ghosts: Table, start: int, low: int, high: int
+@subroutine
+def _list_seekers(
+    links: Table, heads: Table, seekers: Table, start: int, low: int, high: int
 ) -> int:
     """List the attached words that still seek candidates, and link each to its live neighbours.
 
@@ -205,12 +205,12 @@ def _place_ghosts(
         if head != _NONE and heads[word, -1] == _NONE:
             above = heads[head, 0]
             if above <= start or links[links[above, 0], 1] == above:
-                ghosts[count] = word
+                seekers[count] = word
                 count += 1
     return count
 
 
-@kernel
+@subroutine
 def _propose(rules: Table, heads: Table, sources: Table, rule: int, dep: int, head: int) -> None:
     """Note a further candidate, unless the word has it already or has no room."""
     for rank in range(heads.shape[1]):

@@ -8,7 +8,6 @@ from treebank.compiled import kernel
 CONTEXTS = 3
 
 
-@kernel
 def arc_contexts(heads: NDArray[np.float32], lengths: NDArray[np.int64]) -> NDArray[np.float32]:
     """`[CONTEXTS, sentences, dependent, head]` from `[sentences, dependent, head]` probabilities.
 
@@ -21,9 +20,19 @@ def arc_contexts(heads: NDArray[np.float32], lengths: NDArray[np.int64]) -> NDAr
     """
     sentences, positions, _ = heads.shape
     found = np.zeros((CONTEXTS, sentences, positions, positions), np.float32)
-    # `area[a, b]` is the expected number of arcs from a word before a to a head before b.
-    area = np.zeros((positions + 1, positions + 1))
-    for sentence in range(sentences):
+    _fill_contexts(found, np.zeros((positions + 1, positions + 1)), heads, lengths)
+    return found
+
+
+@kernel
+def _fill_contexts(
+    found: NDArray[np.float32],
+    area: NDArray[np.float64],
+    heads: NDArray[np.float32],
+    lengths: NDArray[np.int64],
+) -> None:
+    """`area[a, b]` is the expected number of arcs from a word before a to a head before b."""
+    for sentence in range(len(heads)):
         end = lengths[sentence] + 1
         for word in range(1, end):
             row = 0.0
@@ -51,4 +60,3 @@ def arc_contexts(heads: NDArray[np.float32], lengths: NDArray[np.int64]) -> NDAr
                 found[0, sentence, word, head] = right - first - staying
                 found[1, sentence, word, head] = area[end, right] - area[end, first] - inside
                 found[2, sentence, word, head] = sisters
-    return found

@@ -56,13 +56,21 @@ def best_arcs(
     }
 
 
-@kernel
 def _likeliest(
     probabilities: NDArray[np.float32], first: NDArray[np.int64], k: int
 ) -> NDArray[np.int64]:
     """`[rows, k]` columns: each row's `first`, then the likely others in order, then `NO_HEAD`."""
     found = np.full((len(first), k), NO_HEAD)
-    for row in range(len(first)):
+    _rank(found, probabilities, first)
+    return found
+
+
+@kernel
+def _rank(
+    found: NDArray[np.int64], probabilities: NDArray[np.float32], first: NDArray[np.int64]
+) -> None:
+    rows, k = found.shape
+    for row in range(rows):
         found[row, 0], count = first[row], 1
         for column in range(probabilities.shape[1]):
             value = probabilities[row, column]
@@ -74,7 +82,6 @@ def _likeliest(
                     place -= 1
                 if place < k:
                     found[row, place] = column
-    return found
 
 
 def _at(values: NDArray[Value], columns: NDArray[np.int64], unused: int) -> NDArray[Value]:

@@ -15,7 +15,6 @@ _DISTANCE_BAND = np.searchsorted([1, 2, 3, 4, 5, 7, 10, 15, 24], np.arange(26))
 _FIRST_FEATURE = FEATS.start
 
 
-@kernel
 def pair_features(words: NDArray[np.int32], lengths: NDArray[np.int64]) -> NDArray[np.uint8]:
     """`[features, sentences, dependent, head]` from `[sentences, positions, COLUMNS]`.
 
@@ -25,7 +24,15 @@ def pair_features(words: NDArray[np.int32], lengths: NDArray[np.int64]) -> NDArr
     """
     sentences, size, _ = words.shape
     pairs = np.zeros((len(PAIR_VALUES), sentences, size, size), np.uint8)
-    for sentence in range(sentences):
+    _fill_pairs(pairs, words, lengths)
+    return pairs
+
+
+@kernel
+def _fill_pairs(
+    pairs: NDArray[np.uint8], words: NDArray[np.int32], lengths: NDArray[np.int64]
+) -> None:
+    for sentence in range(len(words)):
         rows, found = words[sentence], pairs[:, sentence]
         for word in range(1, lengths[sentence] + 1):
             for side in range(2):
@@ -55,16 +62,25 @@ def pair_features(words: NDArray[np.int32], lengths: NDArray[np.int64]) -> NDArr
                     conjunctions += rows[other, LANDMARK] == CONJUNCTION
                     alike += same_tag
                     other += step
-    return pairs
 
 
-@kernel
 def summed_weights(
     pairs: NDArray[np.uint8], of_dependent: NDArray[np.float32], of_head: NDArray[np.float32]
 ) -> NDArray[np.float32]:
     """`scorers.pair_scores` for arrays."""
-    _, sentences, size, _ = pairs.shape
-    scores = np.empty((sentences, size, size), np.float32)
+    scores = np.empty(pairs.shape[1:], np.float32)
+    _sum_weights(scores, pairs, of_dependent, of_head)
+    return scores
+
+
+@kernel
+def _sum_weights(
+    scores: NDArray[np.float32],
+    pairs: NDArray[np.uint8],
+    of_dependent: NDArray[np.float32],
+    of_head: NDArray[np.float32],
+) -> None:
+    sentences, size, _ = scores.shape
     for sentence in range(sentences):
         for word in range(size):
             for head in range(size):
@@ -73,4 +89,3 @@ def summed_weights(
                     value = np.uint32(PAIR_OFFSETS[feature] + pairs[feature, sentence, word, head])
                     total += of_dependent[sentence, word, value] + of_head[sentence, head, value]
                 scores[sentence, word, head] = total
-    return scores

@@ -21,7 +21,7 @@ Bonus = Callable[[State, Move], float]
 def advice(scoring: Scoring, sentence: int, state: State) -> dict[Move, float]:
     """The probability of each legal move."""
     reach = len(scoring.depths)
-    weights = move_weights(scoring, sentence, np.array([window(state, reach)], np.int64), 1)[0]
+    weights = move_weights(scoring, sentence, window(state, reach))
     shares = (weights / weights.sum()).tolist()
     return {move: shares[move_number(move)] for move in state.moves(reach, scoring.single_root)}
 

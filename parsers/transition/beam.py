@@ -4,14 +4,15 @@ States with the same stack and queue are merged, so the beam holds a lattice of 
 not filled up by old decisions. A backward pass over that lattice gives each arc's probability.
 """
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from parsers.transition.bonuses import Bonuses
 from parsers.transition.oracle import ABSENT, HIDDEN, ITEM_SLOTS, SHARED_SLOTS
-from treebank.compiled import kernel, vector_kernel
+from treebank.compiled import kernel, subroutine, vector_subroutine
 
 # A move this much lighter than a negligible state is not even recorded.
 _UNRECORDED = 0.015
@@ -20,7 +21,8 @@ _HOPELESS = -3.5
 # A state's array holds its stack from the bottom up and then its queue. Each item is a word, its
 # first dependent, its last, and the sum of its dependents' codes.
 _WORD, _FIRST, _LAST, _DEPENDENTS = range(4)
-_PRUNED = -1
+# Enough for most lattices; a larger one is built again with more room.
+_STEPS_A_WORD = 100
 
 
 class Scoring(NamedTuple):
@@ -37,31 +39,47 @@ class Scoring(NamedTuple):
     single_root: bool
 
 
-class _State(NamedTuple):
-    size: int  # of stack and queue together
-    front: int  # where the queue begins
-    key: int  # identifies the set of attached words
-    total: float  # the summed weight of the derivations that lead here
-    top: float  # the weight of the best of them
+# A move and the state that it leads to. Of the steps that lead to one state, the best is their
+# leader and stands for that state.
+_STEP = np.dtype(
+    [
+        ("source", np.int64),  # the leader of the state that the move starts from
+        ("place", np.int64),  # of that state in the beam
+        ("head", np.int64),
+        ("dependent", np.int64),  # 0 for SHIFT
+        ("gap", np.int64),  # where the dependent was among the items
+        ("length", np.int64),  # of stack and queue together
+        ("front", np.int64),  # where the queue begins
+        ("key", np.int64),  # identifies the set of attached words
+        ("total", np.float64),  # the summed weight of the derivations that lead here
+        ("top", np.float64),  # the weight of the best of them
+        ("first", np.int64),  # the first step that leads to the same state
+        ("leader", np.int64),
+        ("survives", np.int64),  # whether a leader's state entered the beam
+        ("share", np.float64),  # of that state's total, or of the beam's if it was pruned
+        ("flow", np.float64),  # the probability that a derivation passes through a leader's state
+    ],
+    align=True,
+)
+_Steps = NDArray[Any]
 
 
-class _Step(NamedTuple):
-    source: int  # a place in the beam
-    head: int
-    dependent: int  # 0 for SHIFT
-    gap: int  # where the dependent was among the items
-    result: _State
+class _Window(NamedTuple):
+    """What the oracle sees of each state, its verdicts, and room for its sums."""
+
+    words: NDArray[np.int64]  # [states, slots]
+    weights: NDArray[np.float64]  # [states, moves]
+    scores: NDArray[np.float64]  # [moves]
+    shared: NDArray[np.float32]  # [hidden]
+    hidden: NDArray[np.float32]  # [hidden]
 
 
-class _Edge(NamedTuple):
-    source: int  # a node of the lattice
-    target: int  # another, or _PRUNED
-    head: int
-    dependent: int
-    share: float  # of the target's total
+def _empty_window(states: int, reach: int) -> _Window:
+    words, moves = np.empty((states, SHARED_SLOTS + ITEM_SLOTS * reach), np.int64), 2 * reach + 1
+    sums = np.empty((2, HIDDEN), np.float32)
+    return _Window(words, np.empty((states, moves)), np.empty(moves), *sums)
 
 
-@kernel
 def beam_search(
     scoring: Scoring, bonuses: Bonuses, lengths: NDArray[np.int64], width: int, negligible: float
 ) -> tuple[NDArray[np.int64], NDArray[np.float32]]:
@@ -70,135 +88,199 @@ def beam_search(
     A state is dropped if it has less than the share `negligible` of the best one's weight.
     """
     heads = np.zeros(scoring.arcs.shape[:2], np.int64)
-    weights = np.zeros(scoring.arcs.shape, np.float32)
-    for sentence in range(len(lengths)):
-        size = lengths[sentence] + 1
-        edges, best = _lattice(scoring, bonuses, sentence, size, width, negligible)
-        flow = np.zeros(len(best))
-        flow[-1] = 1
-        node = len(best) - 1
-        for edge in range(len(edges) - 1, -1, -1):
-            source, target, head, dependent, share = edges[edge]
-            # A pruned move has no future to be judged by, and keeps the share that it had then.
-            weight = share * (1.0 if target == _PRUNED else flow[target])
-            flow[source] += weight
-            weights[sentence, dependent, head] += weight
-            if edge == best[node]:
-                heads[sentence, dependent], node = head, source
-    return heads, weights
+    marginals = np.zeros(scoring.arcs.shape, np.float32)
+    window = _empty_window(width, len(scoring.depths))
+    items = np.empty((2, width, heads.shape[1], 4), np.int64)
+    beam, totals = np.empty(width, np.int64), np.empty(window.weights.size)
+    # With None, the code for rules is not even compiled.
+    rules = bonuses if len(bonuses.relation_keys) + len(bonuses.subtree_keys) else None
+    done, room = 0, len(totals) + _STEPS_A_WORD * heads.shape[1]
+    while done < len(lengths):
+        arrays = np.empty(room, (np.record, _STEP)), beam, totals, *items, heads, marginals
+        done = _search(scoring, rules, lengths, negligible, done, window, *arrays)
+        room *= 4
+    return heads, marginals
 
 
 @kernel
-def _lattice(
-    scoring: Scoring, bonuses: Bonuses, sentence: int, size: int, width: int, negligible: float
-) -> tuple[list[_Edge], list[int]]:
-    """The edges in order of creation, and the best edge into each node; the last node is final."""
-    items, spare = np.zeros((width, size, 4), np.int64), np.zeros((width, size, 4), np.int64)
-    for word in range(size):
-        items[0, word, _WORD] = word
-        items[0, word, _FIRST] = items[0, word, _LAST] = ABSENT
-    windows = np.zeros((width, SHARED_SLOTS + ITEM_SLOTS * len(scoring.depths)), np.int64)
-    states, edges, best = [_State(size, 0, 0, 1.0, 1.0)], [_Edge(0, _PRUNED, 0, 0, 0.0)], [-1]
-    while len(states) > 1 or states[0].front < states[0].size:
-        _fill_windows(items, states, windows)
-        weights = move_weights(scoring, sentence, windows, len(states))
-        steps = _steps(items, states, weights, bonuses, sentence, _UNRECORDED * negligible)
-        leaders, totals = _merged(steps)
-        survivors, kept = _heaviest(totals, width, negligible)
-        first_node, targets = len(best) - len(states), np.full(len(steps), _PRUNED)
-        states.clear()
-        for place, leader in enumerate(survivors):
-            step, state = steps[leader], steps[leader].result
-            _advance(items, spare, place, step, bonuses.codes[sentence, step.dependent, 1])
-            # Rescaled at every step, lest a long sentence underflow.
-            top = max(state.top / steps[survivors[0]].result.top, 1e-100)
-            states.append(_State(state.size, state.front, state.key, totals[leader] / kept, top))
-            targets[leader] = len(best)
-            best.append(len(edges) + leader)
-        for number, step in enumerate(steps):
-            target = targets[leaders[number]]
-            share = step.result.total / (kept if target == _PRUNED else totals[leaders[number]])
-            edges.append(_Edge(first_node + step.source, target, step.head, step.dependent, share))
-        items, spare = spare, items
-    return edges, best
-
-
-@kernel
-def _steps(
+def _search(
+    scoring: Scoring,
+    bonuses: Bonuses | None,
+    lengths: NDArray[np.int64],
+    negligible: float,
+    done: int,
+    window: _Window,
+    steps: _Steps,
+    beam: NDArray[np.int64],
+    totals: NDArray[np.float64],
     items: NDArray[np.int64],
-    states: list[_State],
+    spare: NDArray[np.int64],
+    heads: NDArray[np.int64],
+    marginals: NDArray[np.float32],
+) -> int:
+    """Parse from sentence `done` on, up to one whose lattice `steps` cannot hold; return that."""
+    for sentence in range(done, len(lengths)):
+        _start(steps, beam, items, lengths[sentence] + 1)
+        used, states = 1, 1
+        while states > 1 or steps[beam[0]].front < steps[beam[0]].length:
+            if used + len(totals) > len(steps):
+                return sentence
+            _fill_windows(items, steps, beam, states, window.words)
+            _weigh_moves(scoring, sentence, window, states)
+            first, weights, least = used, window.weights, _UNRECORDED * negligible
+            used = _expand(steps, used, beam, states, items, weights, bonuses, sentence, least)
+            _merge(steps, first, used, totals)
+            states = _prune(steps, first, used, totals, beam, negligible)
+            for place in range(states):
+                step, code = steps[beam[place]], 0
+                if bonuses is not None:
+                    code = bonuses.codes[sentence, step.dependent, 1]
+                _advance(items, spare, place, step, code)
+            items, spare = spare, items
+        _trace_back(steps, used, beam[0], sentence, heads, marginals)
+    return len(lengths)
+
+
+@subroutine
+def _start(steps: _Steps, beam: NDArray[np.int64], items: NDArray[np.int64], length: int) -> None:
+    """Make step 0 stand for the state with every word in the queue, and put it in the beam."""
+    for word in range(length):
+        items[0, word, _WORD], items[0, word, _DEPENDENTS] = word, 0
+        items[0, word, _FIRST] = items[0, word, _LAST] = ABSENT
+    start, beam[0] = steps[0], 0
+    start.length, start.front, start.key = length, 0, 0
+    start.total, start.top, start.flow = 1.0, 1.0, 0.0
+
+
+@subroutine
+def _expand(
+    steps: _Steps,
+    used: int,
+    beam: NDArray[np.int64],
+    states: int,
+    items: NDArray[np.int64],
     weights: NDArray[np.float64],
-    bonuses: Bonuses,
+    bonuses: Bonuses | None,
     sentence: int,
     least: float,
-) -> list[_Step]:
-    """Every move from every state, but for those below the share `least` of an earlier one."""
-    steps, heaviest = [], 0.0
-    with_rules = len(bonuses.relation_keys) + len(bonuses.subtree_keys) > 0
-    for source, (size, front, key, total, top) in enumerate(states):
+) -> int:
+    """Add each move of each state, unless below the share `least` of an earlier one, to `used`."""
+    heaviest = 0.0
+    for place in range(states):
+        state = steps[beam[place]]
+        length, front = state.length, state.front
         for move in range(weights.shape[1]):
-            weight, depth = weights[source, move], (move + 1) // 2
-            if total * weight <= least * heaviest:
+            weight, depth = weights[place, move], (move + 1) >> 1
+            if state.total * weight <= least * heaviest:
                 continue
-            heaviest = max(heaviest, total * weight)
-            head, dependent, gap, new_front = 0, 0, size, min(front + 1, size)
+            heaviest = max(heaviest, state.total * weight)
+            step = steps[used]
+            step.head, step.dependent, step.gap = 0, 0, length
+            step.length, step.front = length, min(front + 1, length)
             if move:
-                above, gap = (front, front - depth) if move % 2 else (front - depth, front)
-                head, dependent = items[source, above, _WORD], items[source, gap, _WORD]
-                new_front = front - 1 if move % 2 else front - depth
-            if move and with_rules:
-                weight *= np.exp(_bonus(bonuses, sentence, items[source, :size], front, head, gap))
-            new_size, new_key = size - (move > 0), key ^ _scrambled(dependent)
-            result = _State(new_size, new_front, new_key, total * weight, top * weight)
-            steps.append(_Step(source, head, dependent, gap, result))
-    return steps
+                above, step.gap = (front, front - depth) if move & 1 else (front - depth, front)
+                step.head, step.dependent = (
+                    items[place, above, _WORD],
+                    items[place, step.gap, _WORD],
+                )
+                step.length, step.front = length - 1, front - 1 if move & 1 else front - depth
+                if bonuses is not None:
+                    own = items[place, :length]
+                    weight *= np.exp(_bonus(bonuses, sentence, own, front, step.head, step.gap))
+            step.source, step.place = beam[place], place
+            step.key = state.key ^ _scrambled(step.dependent)
+            step.total, step.top = state.total * weight, state.top * weight
+            step.survives, step.flow = 0, 0.0
+            used += 1
+    return used
 
 
-@kernel
-def _merged(steps: list[_Step]) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-    """For each step, the best one with the same stack and queue; and each such leader's total."""
-    # Until the last loop, the first step of a kind holds the leader of them all.
-    keys, firsts, leaders = np.empty((3, len(steps)), np.int64)
-    for number, step in enumerate(steps):
-        keys[number], leaders[number], first = step.result.key + step.result.front, number, 0
-        while keys[first] != keys[number]:
+@subroutine
+def _merge(steps: _Steps, start: int, stop: int, totals: NDArray[np.float64]) -> None:
+    """Find the leaders of the steps in a range. `totals[i]` sums those that `start + i` leads."""
+    # Until the second loop, the first step of a kind holds the leader of them all.
+    for at in range(start, stop):
+        step, first = steps[at], start
+        while steps[first].key + steps[first].front != step.key + step.front:
             first += 1
-        firsts[number] = first
-        if first < number and step.result.top > steps[leaders[first]].result.top:
-            leaders[first] = number
-    totals = np.zeros(len(steps))
-    for number, step in enumerate(steps):
-        leaders[number] = leaders[firsts[number]]
-        totals[leaders[number]] += step.result.total
-    return leaders, totals
+        step.first, step.leader, totals[at - start] = first, at, 0.0
+        if step.top > steps[steps[first].leader].top:
+            steps[first].leader = at
+    for at in range(start, stop):
+        step = steps[at]
+        step.leader = steps[step.first].leader
+        totals[step.leader - start] += step.total
 
 
-@kernel
-def _heaviest(
-    totals: NDArray[np.float64], width: int, negligible: float
-) -> tuple[NDArray[np.int64], float]:
-    """The places of up to `width` totals that are not negligible, heaviest first, and their sum."""
-    order, count, kept = np.empty(width, np.int64), 0, 0.0
-    least = negligible * totals.max()
-    for place in range(len(totals)):
-        if totals[place] >= least:
+@subroutine
+def _prune(
+    steps: _Steps,
+    start: int,
+    stop: int,
+    totals: NDArray[np.float64],
+    beam: NDArray[np.int64],
+    negligible: float,
+) -> int:
+    """Fill the beam with the leaders that are not negligible, heaviest first, and count them."""
+    states, kept, heaviest = 0, 0.0, 0.0
+    for at in range(stop - start):
+        heaviest = max(heaviest, totals[at])
+    for at in range(stop - start):
+        if totals[at] >= negligible * heaviest and steps[start + at].leader == start + at:
             # Counting is faster than sorting so few, since it has no branch to mispredict.
             rank = 0
-            for other in range(len(totals)):
-                tied = (totals[other] == totals[place]) & (other < place)
-                rank += (totals[other] > totals[place]) | tied
-            if rank < width:
-                order[rank], count, kept = place, count + 1, kept + totals[place]
-    return order[:count], kept
+            for other in range(stop - start):
+                tied = (totals[other] == totals[at]) & (other < at)
+                rank += (totals[other] > totals[at]) | tied
+            if rank < len(beam):
+                beam[rank], steps[start + at].survives = start + at, 1
+                states, kept = states + 1, kept + totals[at]
+    for at in range(start, stop):
+        step = steps[at]
+        survives = steps[step.leader].survives
+        step.share = step.total / (totals[step.leader - start] if survives else kept)
+    # Rescaled at every step, lest a long sentence underflow.
+    top = steps[beam[0]].top
+    for place in range(states):
+        state = steps[beam[place]]
+        state.total, state.top = totals[beam[place] - start] / kept, max(state.top / top, 1e-100)
+    return states
 
 
-@kernel
+@subroutine
+def _trace_back(
+    steps: _Steps,
+    used: int,
+    best: int,
+    sentence: int,
+    heads: NDArray[np.int64],
+    marginals: NDArray[np.float32],
+) -> None:
+    """From the final state `best`, find the best derivation's arcs and each arc's probability."""
+    steps[best].flow = 1.0
+    for at in range(used - 1, 0, -1):
+        step = steps[at]
+        leader = steps[step.leader]
+        # A pruned move has no future to be judged by, and keeps the share that it had then.
+        weight = step.share * (leader.flow if leader.survives else 1.0)
+        steps[step.source].flow += weight
+        marginals[sentence, step.dependent, step.head] += weight
+        if at == best:
+            heads[sentence, step.dependent], best = step.head, step.source
+
+
+@subroutine
 def _fill_windows(
-    items: NDArray[np.int64], states: list[_State], windows: NDArray[np.int64]
+    items: NDArray[np.int64],
+    steps: _Steps,
+    beam: NDArray[np.int64],
+    states: int,
+    windows: NDArray[np.int64],
 ) -> None:
     """`oracle.window` for each state. A finished state's is empty."""
     reach = (windows.shape[1] - SHARED_SLOTS) // ITEM_SLOTS
-    for state, (size, front, _, _, _) in enumerate(states):
+    for state in range(states):
+        size, front = steps[beam[state]].length, steps[beam[state]].front
         for slot in range(windows.shape[1]):
             windows[state, slot] = ABSENT
         if front == size:
@@ -215,19 +297,31 @@ def _fill_windows(
                 windows[state, slot] = items[state, front - 1 - depth, field]
 
 
-@vector_kernel
-def move_weights(
-    scoring: Scoring, sentence: int, windows: NDArray[np.int64], states: int
-) -> NDArray[np.float64]:
-    """`[states, moves]`: the exponent of each move's score, or 0 if it is illegal.
+def move_weights(scoring: Scoring, sentence: int, words: Sequence[int]) -> NDArray[np.float64]:
+    """What `_weigh_moves` gives for one state, whose `oracle.window` is `words`."""
+    window = _empty_window(1, len(scoring.depths))
+    window.words[0] = words
+    _weigh_one_state(scoring, sentence, window)
+    return window.weights.ravel()
+
+
+@kernel
+def _weigh_one_state(scoring: Scoring, sentence: int, window: _Window) -> None:
+    _weigh_moves(scoring, sentence, window, len(window.words))
+
+
+@vector_subroutine
+def _weigh_moves(scoring: Scoring, sentence: int, window: _Window, states: int) -> None:
+    """Set each move's weight to the exponent of its score, or to 0 if it is illegal.
 
     The score joins the log probability that `Oracle.forward` gives with the score of the arc.
     """
     shares, pairs, pair_table, pair_offsets, depths, output, trust, arcs, single_root = scoring
     reach, units = len(depths), HIDDEN  # A constant, so that the loops over it are unrolled.
-    weights, scores = np.zeros((states, 2 * reach + 1)), np.zeros(2 * reach + 1)
-    shared, hidden = np.zeros(units, np.float32), np.zeros(units, np.float32)
+    windows, weights, scores, shared, hidden = window
     for state in range(states):
+        for move in range(len(scores)):
+            weights[state, move], scores[move] = 0, -np.inf
         front, more_words = windows[state, 0], windows[state, 1] != ABSENT
         if front <= 0:
             weights[state, 0] = 1  # The root is shifted, or a finished state waits for the rest.
@@ -238,8 +332,6 @@ def move_weights(
             word = windows[state, slot]
             for unit in range(units if word != ABSENT else 0):
                 shared[unit] += shares[sentence, word, slot, unit]
-        for move in range(len(scores)):
-            scores[move] = -np.inf
         for depth in range(reach):
             item = windows[state, SHARED_SLOTS + ITEM_SLOTS * depth]
             if item == ABSENT:
@@ -284,10 +376,9 @@ def move_weights(
                         arcs[sentence, item, front] if move % 2 else arcs[sentence, front, item]
                     )
                 weights[state, move] = np.exp(max(score, -100.0))
-    return weights
 
 
-@kernel
+@subroutine
 def _bonus(
     bonuses: Bonuses, sentence: int, items: NDArray[np.int64], front: int, head: int, gap: int
 ) -> float:
@@ -306,7 +397,7 @@ def _bonus(
     return bonus
 
 
-@kernel
+@subroutine
 def _score_of(key: int, keys: NDArray[np.int64], scores: NDArray[np.float64]) -> float:
     low, high = 0, len(keys) - 1
     while low < high:
@@ -315,25 +406,25 @@ def _score_of(key: int, keys: NDArray[np.int64], scores: NDArray[np.float64]) ->
     return scores[low] if keys[low] == key else 0.0
 
 
-@kernel
+@subroutine
 def _advance(
-    before: NDArray[np.int64], after: NDArray[np.int64], target: int, step: _Step, code: int
+    before: NDArray[np.int64], after: NDArray[np.int64], target: int, step: Any, code: int
 ) -> None:
     """Write the items of the state after a step, whose dependent has the given `code`."""
-    source, _, dependent, gap, result = step
-    for place in range(result.size):
+    source, dependent, gap = step.place, step.dependent, step.gap
+    for place in range(step.length):
         for field in range(4):
             after[target, place, field] = before[source, place + (place >= gap), field]
     if dependent:
         # Both kinds of arc leave the head at the front of the queue.
-        front = result.front
+        front = step.front
         first, last = after[target, front, _FIRST], after[target, front, _LAST]
         after[target, front, _FIRST] = dependent if first == ABSENT else min(first, dependent)
         after[target, front, _LAST] = max(last, dependent)
         after[target, front, _DEPENDENTS] += code
 
 
-@kernel
+@subroutine
 def _scrambled(word: int) -> int:
     """A 64-bit code, whose exclusive or over a set of words identifies the set."""
     code = word * 0x2545F4914F6CDD1D

@@ -6,7 +6,7 @@ from parsers.lingpars.lexicon.numbering import ROOT, Flags, Floats, Ints, Text
 from parsers.lingpars.lexicon.tag_statistics import UNLIMITED, TagStatistics
 from parsers.lingpars.matrix.candidates import Candidates
 from parsers.lingpars.settings import Settings
-from treebank.compiled import kernel
+from treebank.compiled import kernel, subroutine
 
 _PROMOTION, _DEMOTION = 1.1, 0.85
 # A head worth less is a worse way out than a crossing, and so waits for the relaxed run.
@@ -38,6 +38,10 @@ def attach(
         capacities,
         exempt,
         settings.reruns,
+        np.arange(len(arcs)),
+        np.empty(len(arcs)),
+        np.ones(len(text)),
+        np.empty((3, len(text)), np.int64),
     )
     return chosen
 
@@ -64,9 +68,12 @@ def _attach_sentences(
     capacities: Ints,
     exempt: Flags,
     reruns: int,
+    order: Ints,
+    values: Floats,
+    urgency: Floats,
+    links: Ints,
 ) -> None:
-    order, values, urgency = np.arange(len(words)), np.empty(len(words)), np.ones(len(chosen))
-    links = np.empty((3, len(chosen)), np.int64)
+    """Fill `chosen`. The last four are working space: two by candidate, and two by place."""
     for sentence in range(len(roots)):
         root, stop = roots[sentence], roots[sentence] + lengths[sentence] + 1
         queue = order[bounds[root] : bounds[stop]]
@@ -102,7 +109,7 @@ def _attach_sentences(
                 break
 
 
-@kernel
+@subroutine
 def _value_heads(
     values: Floats, heads: Ints, weights: Floats, start: int, stop: int, scale: float
 ) -> None:
@@ -118,7 +125,7 @@ def _value_heads(
         values[at] = scale * share / total
 
 
-@kernel
+@subroutine
 def _sort(queue: Ints, values: Floats) -> None:
     """Insertion sort, highest first: a rerun finds the queue nearly in order."""
     for at in range(1, len(queue)):
@@ -129,7 +136,7 @@ def _sort(queue: Ints, values: Floats) -> None:
         queue[at] = moved
 
 
-@kernel
+@subroutine
 def _sweep(
     chosen: Ints,
     links: Ints,

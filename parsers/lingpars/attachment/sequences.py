@@ -1,6 +1,6 @@
 """The final check: each head's dependents, read in order, against the sequences of the treebank.
 
-Its fitted weight is often 0. The second pass has already weighed each function against its sisters,
+Its fitted weight is often 0. The second pass has weighed each function against its siblings,
 so on a small treebank the check spoils about as many labels as it mends.
 """
 
@@ -114,14 +114,13 @@ def _families(
     wanted = np.zeros(len(text), np.bool_)
     wanted[heads] = True
     wanted &= coarse > ROOT
-    dependents, governors = (
-        np.flatnonzero(wanted[trees.heads] & ~punctuation),
-        np.flatnonzero(wanted),
-    )
-    places = np.concatenate((dependents, governors))
-    owners = np.concatenate((trees.heads[dependents], governors))
-    symbols = np.concatenate((trees.functions[dependents], -coarse[governors]))
+    dependents, heads = np.flatnonzero(wanted[trees.heads] & ~punctuation), np.flatnonzero(wanted)
+    places = np.concatenate((dependents, heads))
+    family_heads = np.concatenate((trees.heads[dependents], heads))
+    symbols = np.concatenate((trees.functions[dependents], -coarse[heads]))
     families: defaultdict[int, dict[int, int]] = defaultdict(dict)
-    for place, owner, symbol in np.stack((places, owners, symbols), 1)[np.argsort(places)].tolist():
-        families[owner][place] = symbol
+    for place, head, symbol in np.stack((places, family_heads, symbols), 1)[
+        np.argsort(places)
+    ].tolist():
+        families[head][place] = symbol
     return families

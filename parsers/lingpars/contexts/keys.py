@@ -59,7 +59,7 @@ class Contexts:
                 return values.take(self.candidates.heads)
             case "between":
                 return values.take(self._highest_between)
-        siblings: Ints = self._siblings[("inner", "outer").index(role)]
+        siblings = self._siblings[("inner", "outer").index(role)]
         return values.take(siblings)
 
     def _measure(self, name: str) -> Ints:
@@ -161,7 +161,7 @@ class Contexts:
         return topology.highest_between(heights, self.candidates.words, self.candidates.heads)
 
     @cached_property
-    def _siblings(self) -> Ints:
+    def _siblings(self) -> tuple[Ints, Ints]:
         arcs = self.candidates
         return topology.siblings(self.word_features.links["mother"], arcs.words, arcs.heads)
 

@@ -7,6 +7,7 @@ from parsers.lingpars.lexicon.numbering import Floats, Ints
 from treebank.compiled import kernel
 
 Narrow = NDArray[np.int32]
+Singles = NDArray[np.float32]
 
 # An arc worth less than this contends with none.
 _CONTENDER = 0.05
@@ -37,39 +38,53 @@ def highest_between(heights: Floats, words: Ints, heads: Ints) -> Ints:
 
 
 @kernel
-def siblings(governors: Ints, words: Ints, heads: Ints) -> Ints:
-    """`[2, arcs]`: the head's next dependent from the word towards the head, and away from it."""
-    first, following = np.zeros(len(governors), np.int64), np.zeros(len(governors), np.int64)
-    for word in range(len(governors) - 1, 0, -1):
-        if governors[word]:
-            following[word], first[governors[word]] = first[governors[word]], word
-    found = np.empty((2, len(words)), np.int64)
+def siblings(tree: Ints, words: Ints, heads: Ints) -> tuple[Ints, Ints]:
+    """For each arc, the head's next dependent in `tree` from the word inwards, and outwards."""
+    first, following = np.zeros(len(tree), np.int64), np.zeros(len(tree), np.int64)
+    for word in range(len(tree) - 1, 0, -1):
+        if tree[word]:
+            following[word], first[tree[word]] = first[tree[word]], word
+    inner, outer = np.zeros(len(words), np.int64), np.zeros(len(words), np.int64)
     for at in range(len(words)):
         word, head = words[at], heads[at]
         before, after = 0, first[head]
         while 0 < after <= word:
             before, after = before if after == word else after, following[after]
         if word < head:
-            found[0, at], found[1, at] = after if after < head else 0, before
+            inner[at], outer[at] = after if after < head else 0, before
         else:
-            found[0, at], found[1, at] = before if before > head else 0, after
-    return found
+            inner[at], outer[at] = before if before > head else 0, after
+    return inner, outer
 
 
-@kernel
 def contention(
-    bounds: Ints, words: Narrow, heads: Narrow, functions: Narrow, values: NDArray[np.float32]
-) -> NDArray[np.float32]:
+    bounds: Ints, words: Narrow, heads: Narrow, functions: Narrow, values: Singles
+) -> Singles:
     """`[3, arcs]`: the value of other words' arcs that cross it, reverse it or repeat its function.
 
     The arcs of sentence `i` are `bounds[i] : bounds[i + 1]`.
     """
     found = np.zeros((3, len(words)), np.float32)
+    _contend(found[0], found[1], found[2], bounds, words, heads, functions, values)
+    return found
+
+
+@kernel
+def _contend(
+    crossings: Singles,
+    reversals: Singles,
+    twins: Singles,
+    bounds: Ints,
+    words: Narrow,
+    heads: Narrow,
+    functions: Narrow,
+    values: Singles,
+) -> None:
     zero = np.float32(0)
     for sentence in range(len(bounds) - 1):
         start, stop = bounds[sentence], bounds[sentence + 1]
         own, above, roles = words[start:stop], heads[start:stop], functions[start:stop]
-        crossing, reverse, twin = found[0, start:stop], found[1, start:stop], found[2, start:stop]
+        crossing, reverse, twin = crossings[start:stop], reversals[start:stop], twins[start:stop]
         for other in range(start, stop):
             word, head, role, value = words[other], heads[other], functions[other], values[other]
             if value >= _CONTENDER:
@@ -82,4 +97,3 @@ def contention(
                     crossing[at] += value if inside & outside else zero
                     reverse[at] += value if (a == head) & (b == word) else zero
                     twin[at] += value if (a != word) & (b == head) & (roles[at] == role) else zero
-    return found

@@ -55,24 +55,24 @@ class WordFeatures:
         chosen: Ints,
     ) -> Self:
         """Add each word's head and dependents in the tree that `chosen` picks from `arcs`."""
-        governors = np.where(chosen >= 0, arcs.heads[chosen], 0)
+        heads = np.where(chosen >= 0, arcs.heads[chosen], 0)
         taken = np.where(chosen >= 0, chosen, text.spread(arcs.best()))[text.words]
         functions = text.spread(arcs.functions[taken])
         places = np.arange(len(text))
         columns = {
             "function": functions,
-            "side": (governors > 0) * (1 + (governors > places)),
+            "side": (heads > 0) * (1 + (heads > places)),
             "certainty": text.spread(1 + np.searchsorted(_CERTAINTIES, arcs.values[taken])),
         }
         # Stored models name their tables by templates, which use Bick's term for a word's head.
-        links = {"mother": governors}
-        words = np.flatnonzero(governors)
+        links = {"mother": heads}
+        words = np.flatnonzero(heads)
         solid = words[~punctuation[words]]
-        left, right = solid[solid < governors[solid]], solid[solid > governors[solid]]
+        left, right = solid[solid < heads[solid]], solid[solid > heads[solid]]
         markers = words[statistics.markers[functions[words]]]
         bare = left[~statistics.markers[functions[left]]]
         stops = words[punctuation[words]]
-        distance = abs(governors - places)
+        distance = abs(heads - places)
         for name, dependents, preference in (
             ("first", left, distance),
             ("last", right, distance),
@@ -82,8 +82,9 @@ class WordFeatures:
             ("marker", markers, -distance),
             ("stop", stops, -places),
         ):
-            links[name] = _pick(governors, dependents, preference)
-        start, end = _extents(governors)
+            links[name] = _pick(heads, dependents, preference)
+        start, end = places.copy(), places.copy()
+        _widen(start, end, heads)
         links["before"], links["after"] = self.links["prev"][start], self.links["next"][end]
         links["start"], links["end"] = start, end
         return type(self)(self.columns | columns, self.links | links)
@@ -98,21 +99,19 @@ def _nearest(text: Text, wanted: Flags) -> tuple[Ints, Ints]:
     return left * (is_word & is_word[left]), right * (is_word & is_word[right])
 
 
-def _pick(governors: Ints, dependents: Ints, preference: Ints) -> Ints:
+def _pick(heads: Ints, dependents: Ints, preference: Ints) -> Ints:
     """For each place, the most preferred of its dependents among `dependents`."""
-    size = len(governors)
+    size = len(heads)
     best = np.zeros(size, np.int64)
-    np.maximum.at(best, governors[dependents], (preference[dependents] + size) * size + dependents)
+    np.maximum.at(best, heads[dependents], (preference[dependents] + size) * size + dependents)
     return best % size
 
 
 @kernel
-def _extents(governors: Ints) -> tuple[Ints, Ints]:
-    """The first and last place of each word's subtree."""
-    start, end = np.arange(len(governors)), np.arange(len(governors))
-    for word in range(len(governors)):
-        above = governors[word]
+def _widen(start: Ints, end: Ints, heads: Ints) -> None:
+    """Move each word's `start` and `end` out to the first and last place of its subtree."""
+    for word in range(len(heads)):
+        above = heads[word]
         while above:
             start[above], end[above] = min(start[above], word), max(end[above], word)
-            above = governors[above]
-    return start, end
+            above = heads[above]

@@ -113,15 +113,15 @@ def _verbs(lexicon: Lexicon, text: Text, gold: Trees) -> Flags:
 def _discontinuous(heads: Ints, is_root: Flags) -> Flags:
     """For each place, whether its arc passes over a word that its head does not govern."""
     found = np.zeros(len(heads), np.bool_)
-    governors = heads.tolist()
-    for word, head in enumerate(governors):
+    head_of = heads.tolist()
+    for word, head in enumerate(head_of):
         if not head:
             continue
         low, high = min(word, head), max(word, head)
         for place in range(low + 1, high):
-            if not low <= governors[place] <= high:
-                while place != head and governors[place]:
-                    place = governors[place]
+            if not low <= head_of[place] <= high:
+                while place != head and head_of[place]:
+                    place = head_of[place]
                 # A chain that ends at an unattached word of a partial tree proves nothing.
                 found[word] |= place != head and is_root[place]
     return found

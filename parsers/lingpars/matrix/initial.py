@@ -94,7 +94,16 @@ class Matrix:
 
         The paper's Vfa of a head is the sum over its candidates.
         """
-        words, heads, labels, values = _fill(
+        room = (2 * WINDOW + 1) * len(self.rates)
+        found, worth = (
+            np.empty((3, len(text) * _MOST_ARCS), np.int64),
+            np.empty(len(text) * _MOST_ARCS),
+        )
+        used = _fill(
+            found,
+            worth,
+            np.empty((2, room), np.int64),
+            np.empty(room),
             self.rates,
             text.columns["coarse"],
             text.roots[text.sentences],
@@ -104,7 +113,8 @@ class Matrix:
             root_function,
             _CLASSES,
         )
-        return Candidates(words, heads, labels, values).valued(values)
+        words, heads, labels = found[:, :used]
+        return Candidates(words, heads, labels, worth[:used]).valued(worth[:used])
 
 
 def _backed_off(counts: Ints, prior: Floats, strength: float) -> Floats:
@@ -141,6 +151,10 @@ def _count(
 
 @kernel
 def _fill(
+    found: Ints,
+    worth: Floats,
+    cells: Ints,
+    row: Floats,
     rates: Floats,
     coarse: Ints,
     roots: Ints,
@@ -149,11 +163,12 @@ def _fill(
     values: Floats,
     root_function: int,
     classes: Ints,
-) -> tuple[Ints, Ints, Ints, Floats]:
-    most, share = _MOST_ARCS, _ARC_SHARE
-    found, worth = np.empty((3, len(coarse) * most), np.int64), np.empty(len(coarse) * most)
-    room = (2 * WINDOW + 1) * rates.shape[0]
-    cells, row = np.empty((2, room), np.int64), np.empty(room)
+) -> int:
+    """Put the candidates' words, heads and functions in `found` and their values in `worth`.
+
+    Returns their number. `cells` and `row` are working space for those of one word.
+    """
+    most, share, room = _MOST_ARCS, _ARC_SHARE, len(row)
     passed = np.zeros(rates.shape[1], np.int64)
     used = 0
     for word in range(len(coarse)):
@@ -164,7 +179,8 @@ def _fill(
         size, top = 1, row[0]
         # The root, and then outwards to the left and to the right.
         for step in (0, -1, 1):
-            passed[:] = 0
+            for tag in range(len(passed)):
+                passed[tag] = 0
             head = word + step if step else roots[word]
             while step == 0 or (coarse[head] > ROOT and abs(head - word) <= WINDOW):
                 tag, distance = coarse[head], classes[head - word + WINDOW] if step else 0
@@ -189,4 +205,4 @@ def _fill(
                 found[0, used], found[1, used], found[2, used] = word, cells[0, at], cells[1, at]
                 worth[used] = row[at]
                 used += 1
-    return found[0, :used], found[1, :used], found[2, :used], worth[:used]
+    return used

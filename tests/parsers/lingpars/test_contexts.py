@@ -93,21 +93,21 @@ def test_the_kernels_agree_with_their_definitions():
     words, heads = np.array([(w, h) for w in range(2, 11) for h in range(1, 11) if h != w]).T.copy()
     items, wanted = random.integers(0, 2, 11), random.integers(0, 2, len(words))
     heights, values = random.random(11), random.random(len(words)).astype(np.float32)
-    governors = np.array([0, 0, 4, 4, 1, 4, 8, 8, 4, 8, 4])
+    tree = np.array([0, 0, 4, 4, 1, 4, 8, 8, 4, 8, 4])
     narrow = [each.astype(np.int32) for each in (words, heads, wanted)]
     contention = topology.contention(np.array([0, len(words)]), *narrow, values)
     counts = topology.count_between(items, wanted, words, heads)
     highest = topology.highest_between(heights, words, heads)
-    siblings = topology.siblings(governors, words, heads)
+    siblings = topology.siblings(tree, words, heads)
     lows, highs = np.minimum(words, heads), np.maximum(words, heads)
     for at, (word, head, low, high) in enumerate(zip(words, heads, lows, highs, strict=True)):
         between = range(low + 1, high)
         assert counts[at] == min(3, sum(items[place] == wanted[at] for place in between))
         assert highest[at] == max(between, key=heights.__getitem__, default=0)
-        dependents = sorted(np.flatnonzero(governors == head), key=lambda place: abs(place - word))
+        dependents = sorted(np.flatnonzero(tree == head), key=lambda place: abs(place - word))
         inner = [place for place in dependents if place in between]
         outer = [place for place in dependents if (place - word) * (word - head) > 0]
-        assert siblings[:, at].tolist() == [[*inner, 0][0], [*outer, 0][0]]
+        assert [side[at] for side in siblings] == [[*inner, 0][0], [*outer, 0][0]]
         kinds = (
             ((lows < low) & (low < highs) & (highs < high))
             | ((low < lows) & (lows < high) & (high < highs)),

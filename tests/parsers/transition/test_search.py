@@ -117,3 +117,11 @@ def test_a_beam_of_one_takes_the_best_move_with_its_rules(weights):
         heads, _ = beam_search(scoring, scorer.bonuses(weights, [tags]), batch.lengths, 1, 1e-12)
         assert heads[0].tolist() == expected
     assert bool(changed) == any(weights)
+
+
+def test_a_lattice_that_outgrows_its_room_is_built_again(monkeypatch):
+    _, batch, scoring = random_network(sentence_of("A B A A B A B"), True, 0, True)
+    search = partial(beam_search, scoring, no_bonuses(1, 8), batch.lengths, 4, 1e-12)
+    wanted = search()
+    monkeypatch.setattr("parsers.transition.beam._STEPS_A_WORD", 0)
+    assert all(map(np.array_equal, search(), wanted))
