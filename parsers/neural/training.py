@@ -110,9 +110,7 @@ def _descend(
             optimiser.zero_grad()
             batch = corpus.batch(members, device, random, schedule.input_dropout)
             torch.autograd.backward(loss(network, batch) / schedule.batch_words)
-            # PyTorch refuses its faster way on some devices, and leaves it off on the CPU.
-            clipped, fast = optimiser.param_groups[0]["params"], device.type == "cpu" or None
-            torch.nn.utils.clip_grad_norm_(clipped, 1.0, foreach=fast)
+            clip_gradients(optimiser.param_groups[0]["params"], device)
             optimiser.step()
             for mean, weights in zip(average, live, strict=True):
                 mean.lerp_(weights, min(1, 1 / (_AVERAGED * step)))
@@ -160,6 +158,12 @@ def _no_denormals() -> Iterator[None]:
         yield
     finally:
         torch.set_flush_denormal(False)
+
+
+def clip_gradients(parameters: list[torch.Tensor], device: torch.device) -> None:
+    """Scale the gradients down to a norm of 1 at most."""
+    # PyTorch refuses its faster way on some devices, and leaves it off on the CPU.
+    torch.nn.utils.clip_grad_norm_(parameters, 1.0, foreach=device.type == "cpu" or None)
 
 
 @contextmanager
