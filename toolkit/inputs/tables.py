@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import groupby
 
 from toolkit.inputs.columns import (
     NUMBER,
@@ -15,7 +14,7 @@ from toolkit.inputs.columns import (
     layout_of_heading,
     layout_of_stray,
 )
-from toolkit.inputs.rows import split_lines
+from toolkit.inputs.rows import blocks, split_lines
 from toolkit.inputs.slips import Slips
 from treebank import NO_HEAD, ArcweaveError
 from treebank.errors import error_at
@@ -28,12 +27,9 @@ _OWN_COMMENT = re.compile(r"#\s*(sent_id|text)\b")
 
 def parse_tables(lines: Iterable[str], source: str, slips: Slips) -> Iterator[Record]:
     """Stream the sentences in `lines`. What had to be mended or passed over goes into `slips`."""
-    reader, number = _TableReader(source, slips), 1
-    for filled, group in groupby(lines, lambda line: bool(line and not line.isspace())):
-        block = list(group)
-        if filled:
-            yield from reader.read(block, number)
-        number += len(block)
+    reader = _TableReader(source, slips)
+    for block, line in blocks(lines):
+        yield from reader.read(block, line)
     if not reader.last_id and (line := slips.first.get("text")):
         cause = "there is no table of words here; each word needs a line with its FORM and HEAD"
         raise error_at(source, line, cause)
@@ -50,8 +46,8 @@ class _TableReader:
         self._comments: list[str] = []
 
     def read(self, block: list[str], line: int) -> Iterator[Record]:
-        """The sentences in lines that hold no blank one, from number `line` on."""
-        if record := self._clean(block, line):
+        """The sentences in a block of lines, from number `line` on."""
+        if "" not in block and (record := self._clean(block, line)):
             self.last_id, self._comments = len(record), []
             yield record
             return
@@ -70,7 +66,7 @@ class _TableReader:
                 self._keep(text.strip(), number)
             elif layout := layout_of_heading(cells):
                 self._layouts[len(layout)] = layout
-            else:
+            elif text:
                 self.slips.note("text", number)
         if rows:
             yield self._mended(rows)

@@ -60,8 +60,12 @@ def test_columns_are_told_from_their_content(read, columns, border, edge):
         table([0, 1, 6, 7], '";"', edge='"'),
         "".join(f"> {line}\n" for line in table([0, 1, 6, 7]).splitlines()),
         f"1 The -> 2 cat\n\n```\n{table(range(10))}```\n2 sentences have 15 words.\n",
+        table([0, 1, 6, 7], '"\t"', edge='"'),
+        table([0, 1, 6, 7], rows=[[f"{row[0]}.0", *row[1:]] for row in ROWS]),
+        "DEPREL\tHEAD\tFORM\tID\n" + table([7, 6, 1, 0]),
+        table(range(10)).replace("\n", "\n\n"),
+        table(range(10)).replace("\n", "\n\t\t\n", 1),
     ],
-    ids=["no IDs", "no IDs in Markdown", "commas", "semicolons", "quoted", "prose with numbers"],
 )
 def test_other_kinds_of_table_are_read(read, text):
     [record] = read(text)
@@ -115,12 +119,13 @@ def test_words_are_renumbered(read):
     assert read(table(range(10), rows=ROWS[:1] + ROWS[2:]))[0].tree.heads == (-1, 0, 4, 2, 2)
 
 
-def test_blank_lines_may_be_missing_but_not_inside_a_sentence(read):
+def test_blank_lines_may_be_missing_or_inside_a_sentence(read):
     text = conllu("ab=a+b c", "d", "ef=e+f")
     squeezed = read(text.replace("\n\n", "\n"))
     assert [list(record.rows) for record in squeezed] == [list(r.rows) for r in read(text)]
+    assert [r.tree for r in read(table(range(10)).replace("\n4", "\n\n4"))] == [CLEAN.tree]
     with pytest.raises(ArcweaveError, match=r"out:5: .* blank line inside"):
-        read(table(range(10)).replace("\n4", "\n\n4"))
+        read(changed(6, 6, "0").replace("\n4", "\n\n4"))
 
 
 def test_a_sentence_without_words_is_passed_over(read):
