@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> None:
     model = cast(LingPars, ensemble.loaded["lingpars"]).model
     facts, limit = {}, args.rows
     if args.input is not None:
-        batches = options.reader_of(args, ensemble).read(args.input)
+        batches = ensemble.reader(**options.reading_of(args)).read(args.input)
         batch, at = find_sentence(batches, args.sentence)
         batch = ensemble.prepare(batch)
         WarningLog().add(batch.warnings)

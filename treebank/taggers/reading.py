@@ -153,8 +153,10 @@ def _record(
         feats = "|".join(sorted(feats.split("|"), key=str.lower)) or BLANK
         rows.append([str(at + 1), token.form, token.lemma, upos[at], xpos[at], feats, *[BLANK] * 4])
     columns = (tuple(normalize("NFC", row[at]) for row in rows) for at in range(FORM, HEAD))
+    forms, lemmas, tags, own_tags, features = columns
+    sentence = Sentence(forms, lemmas, tags, own_tags, features)
     tree = Tree((NO_HEAD,) * len(rows), (BLANK,) * len(rows))
-    return Record(Sentence(*columns), tree, [], rows, source, tokens[0].line)
+    return Record(sentence, tree, [], rows, source, tokens[0].line)
 
 
 def _decided(upos: str, following: Sequence[Reading]) -> str:
