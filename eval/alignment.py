@@ -107,7 +107,8 @@ def _warnings(aligned: Sequence[Stretch], system: Sequence[Record]) -> Iterator[
     if not differing:
         return
     gaps = [stretch for stretch in aligned if stretch.spelling is None]
-    missing, extra = (sum(len(words_of(gap[side])) for gap in gaps) for side in (0, 1))
+    missing = sum(len(words_of(gap.ours)) for gap in gaps)
+    extra = sum(len(words_of(gap.theirs)) for gap in gaps)
     cause = "the text differs from gold's, first here, so udeval would give no score; "
     if gaps:
         cause += f"unaligned words count as wrong ({missing:,} of gold's, {extra:,} of this file's)"

@@ -28,8 +28,8 @@ _OWN_COMMENT = re.compile(r"#\s*(sent_id|text)\b")
 def parse_tables(lines: Iterable[str], source: str, slips: Slips) -> Iterator[Record]:
     """Stream the sentences in `lines`. What had to be mended or passed over goes into `slips`."""
     reader = _TableReader(source, slips)
-    for block, line in blocks(lines):
-        yield from reader.read(block, line)
+    for block, start in blocks(lines):
+        yield from reader.read(block, start)
     if not reader.last_id and (line := slips.first.get("text")):
         cause = "there is no table of words here; each word needs a line with its FORM and HEAD"
         raise error_at(source, line, cause)
