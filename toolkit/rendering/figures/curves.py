@@ -86,6 +86,9 @@ def learning_curves(results: Results) -> Figure:
         # Outside parsers alone are at size 0.
         scale = "log" if own[0]["size"] else "linear"
         axes = figure.add_subplot(down, across, at, title=title, xscale=scale)
+        ticks = sorted({row["size"] for row in own})
+        if len(ticks) == 1 and scale == "log":
+            axes.set_xlim(ticks[0] / 2, ticks[0] * 2)
         for name, marks in _styled(names):
             points = sorted(
                 (r["size"], r[metric], r["sd"] or 0) for r in own if r["system"] == name
@@ -94,7 +97,6 @@ def learning_curves(results: Results) -> Figure:
             axes.plot(sizes, [mean for _, mean, _ in points], **marks)
             low, high = ([mean + side * sd for _, mean, sd in points] for side in (-1, 1))
             axes.vlines(sizes, low, high, color=marks["color"], linewidth=0.8)
-        ticks = sorted({row["size"] for row in own})
         axes.set_xticks(ticks, [f"{size:,}" for size in ticks])
         axes.set(xlabel=f"training {unit}", ylabel=metric.upper())
         axes.minorticks_off()
