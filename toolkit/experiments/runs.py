@@ -104,8 +104,10 @@ def _studies(
         ensemble = _ensemble(model, parsing)
         key = ensemble.members, parsing.retag, frozenset(parsing.settings.items())
         if key not in caches:
-            if variant.needs_tagger:
-                # Loading is kept off the clock.
+            # Loading and the first, slower pass are kept off the clock.
+            if not caches and len(run.variants) > 1:
+                ensemble.parse(text[0], parsing.combiner_settings)
+            elif variant.needs_tagger:
                 ensemble.prepare(replace(text[0], records=text[0].records[:1]))
             caches[key] = ProposalCache.parse(ensemble, text)
         title = ": ".join(filter(None, (run.name, test, variant.name)))
