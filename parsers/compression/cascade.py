@@ -1,7 +1,7 @@
 """The compiled matcher: cascades of compression rules over a batch (Gamallo 2015, section 3.2).
 
-A word is a row of bits. A test is a path through `nodes`, each of which looks at one bit. A context
-is a Glushkov automaton whose live states are the bits of one integer, so nothing backtracks.
+A word is a row of bits. A test is a path through `nodes`, each of which looks at one cell. A
+context is a Glushkov automaton whose live states are the bits of one integer: nothing backtracks.
 """
 
 import numpy as np
@@ -26,6 +26,17 @@ def _holds(nodes: Table, words: Table, word: int, node: int) -> bool:
     """Rows of `nodes` are (cell, mask, next if clear, next if set)."""
     while node > PASS:
         node = nodes[node, 3] if words[word, nodes[node, 0]] & nodes[node, 1] else nodes[node, 2]
+    return node == PASS
+
+
+@subroutine
+def _may_hold(nodes: Table, shown: Table, node: int) -> bool:
+    """False only if the test fails on every word that has no bit outside the row `shown`."""
+    while node > PASS:
+        if not shown[nodes[node, 0]] & nodes[node, 1]:
+            node = nodes[node, 2]
+        else:
+            node = nodes[node, 3] if nodes[node, 2] == FAIL else PASS
     return node == PASS
 
 
@@ -111,21 +122,29 @@ def run_cascade(
 ) -> int:
     """Apply a stage, (first rule, end, restart), and return the number of firings.
 
-    Each row of `spans` gives a sentence's start, and the range in which dependents are sought. All
-    from `words` on is changed in place; `Derivation` describes it. `log` takes as many firings, as
-    (rule, dependent, head), as it has rows. The cascade repeats only after an arc or a reduction,
-    and a word allows one of each, so this ends on any grammar.
+    Each row of `spans` gives a sentence's start, the range in which dependents are sought, and the
+    next sentence's start. All from `words` on is changed in place; `Derivation` describes it. `log`
+    takes as many firings, as (rule, dependent, head), as it has rows. The cascade repeats only
+    after an arc or a reduction, and a word allows one of each, so this ends on any grammar.
     """
     first, last, restart = stage
     firings = 0
     # Attached words whose further candidates are still being sought.
     seekers = np.empty(len(words), np.int64)
+    # Every bit that a word of the sentence has had. It rules most rules out at a glance.
+    shown = np.empty(words.shape[1], np.int64)
     for span in range(len(spans)):
-        start, low, high = spans[span, 0], spans[span, 1], spans[span, 2]
+        start, low, high, end = spans[span, 0], spans[span, 1], spans[span, 2], spans[span, 3]
+        if span == 0 or spans[span - 1, 0] != start:
+            for cell in range(len(shown)):
+                shown[cell] = 0
+                for word in range(start, end):
+                    shown[cell] |= words[word, cell]
         rule, changed, stale, seeking = first, False, True, 0
         while rule < last:
             kind, test = rules[rule, KIND], rules[rule, DEP]
-            again = True
+            again = _may_hold(nodes, shown, test) and _may_hold(nodes, shown, rules[rule, HEAD])
+            possible = again
             while again:
                 dep, again = low, False
                 while links[links[dep, 0], 1] != dep:
@@ -139,7 +158,8 @@ def run_cascade(
                                 nodes, states, contexts, rules, words, links, tops, rule, dep
                             )
                     if head != _NONE:
-                        _edit(edits, words, rules[rule, EDITS], rules[rule, EDITS_END], dep, head)
+                        first_edit, last_edit = rules[rule, EDITS], rules[rule, EDITS_END]
+                        _edit(edits, words, shown, first_edit, last_edit, dep, head)
                         if kind == ROOT:
                             head = heads[start, 0] = start
                         if kind <= ROOT:
@@ -155,7 +175,7 @@ def run_cascade(
                             # Stepping back takes a run such as ADJ ADJ NOUN in one sweep.
                             after = before if before >= low else after
                     dep = after
-            if heads.shape[1] > 1 and kind <= ROOT:
+            if possible and heads.shape[1] > 1 and kind <= ROOT:
                 if stale:
                     seeking, stale = _list_seekers(links, heads, seekers, start, low, high), False
                 for seeker in range(seeking):
@@ -173,15 +193,18 @@ def run_cascade(
 
 
 @subroutine
-def _edit(edits: Table, words: Table, first: int, end: int, dep: int, head: int) -> None:
+def _edit(
+    edits: Table, words: Table, shown: Table, first: int, end: int, dep: int, head: int
+) -> None:
     """Apply a rule's operations. A row of `edits` gives a cell and a mask that the dependent must
     show; whether the head is meant; and its cell, with the bits to clear, to set and to copy."""
     for row in range(first, end):
-        shown = words[dep, edits[row, 0]] & edits[row, 1]
-        if shown:
+        found = words[dep, edits[row, 0]] & edits[row, 1]
+        if found:
             word, cell = head if edits[row, 2] else dep, edits[row, 3]
             kept = words[word, cell] & ~edits[row, 4]
-            words[word, cell] = kept | edits[row, 5] | shown & edits[row, 6]
+            words[word, cell] = kept | edits[row, 5] | found & edits[row, 6]
+            shown[cell] |= words[word, cell]
 
 
 @subroutine

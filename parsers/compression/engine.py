@@ -91,7 +91,7 @@ class Engine:
 
 
 def _spans(edges: Sequence[int], restart: bool) -> Table:
-    """Where a stage seeks dependents, in turn, as rows of (sentence start, first place, end).
+    """Where a stage seeks dependents, in turn, as (sentence start, first place, end, next start).
 
     Restarts grow in number with the sentence, and each sweeps it again. To keep time linear, a
     stage that restarts first goes over a long sentence in overlapping stretches.
@@ -101,9 +101,9 @@ def _spans(edges: Sequence[int], restart: bool) -> Table:
         first, end = start + 1, following - 1
         if restart and end - first > 2 * STRETCH:
             lows = range(first, end - STRETCH, STRETCH)
-            spans += [(start, low, min(low + 2 * STRETCH, end)) for low in lows]
-        spans.append((start, first, end))
-    return np.array(spans, np.int64).reshape(-1, 3)
+            spans += [(start, low, min(low + 2 * STRETCH, end), following) for low in lows]
+        spans.append((start, first, end, following))
+    return np.array(spans, np.int64).reshape(-1, 4)
 
 
 def gold_heads(examples: Sequence[Example]) -> Table:

@@ -98,7 +98,12 @@ class Program:
                 for inner in reversed(tests):
                     no = self._branch(inner, no, yes)
                 return no
-        self._nodes.append((*self._place(test), no, yes))
+        cell, mask = self._place(test)
+        other_cell, other_mask, other_no, other_yes = self._nodes[no]
+        if no > cascade.PASS and (other_cell, other_yes) == (cell, yes):
+            # Alternatives in one cell take one look.
+            mask, no = mask | other_mask, other_no
+        self._nodes.append((cell, mask, no, yes))
         return len(self._nodes) - 1
 
     def _place(self, condition: Condition) -> tuple[int, int]:

@@ -87,16 +87,17 @@ def beam_search(
 
     A state is dropped if it has less than the share `negligible` of the best one's weight.
     """
-    heads = np.zeros(scoring.arcs.shape[:2], np.int64)
-    marginals = np.zeros(scoring.arcs.shape, np.float32)
+    sentences, positions, _ = scoring.arcs.shape
+    heads = np.zeros((sentences, positions), np.int64)
+    marginals = np.zeros((sentences, positions, positions), np.float32)
     window = _empty_window(width, len(scoring.depths))
-    items = np.empty((2, width, heads.shape[1], 4), np.int64)
+    items, spare = np.empty((2, width, positions, 4), np.int64)
     beam, totals = np.empty(width, np.int64), np.empty(window.weights.size)
     # With None, the code for rules is not even compiled.
     rules = bonuses if len(bonuses.relation_keys) + len(bonuses.subtree_keys) else None
-    done, room = 0, len(totals) + _STEPS_A_WORD * heads.shape[1]
+    done, room = 0, len(totals) + _STEPS_A_WORD * positions
     while done < len(lengths):
-        arrays = np.empty(room, (np.record, _STEP)), beam, totals, *items, heads, marginals
+        arrays = np.empty(room, (np.record, _STEP)), beam, totals, items, spare, heads, marginals
         done = _search(scoring, rules, lengths, negligible, done, window, *arrays)
         room *= 4
     return heads, marginals

@@ -44,12 +44,12 @@ class Contexts:
         """Each candidate's value of one part."""
         if name not in self._parts:
             values = self._path(name) if "." in name else self._measure(name)
-            self._parts[name] = values.astype(np.int32)
+            self._parts[name] = values.astype(np.int32, copy=False)
         return self._parts[name]
 
-    def _path(self, name: str) -> Ints:
+    def _path(self, name: str) -> NDArray[np.int32]:
         role, *links, column = name.split(".")
-        values = self.word_features.columns[column]
+        values = self.word_features.columns[column].astype(np.int32)
         for link in reversed(links):
             values = values.take(self.word_features.links[link])
         match role:
