@@ -40,7 +40,8 @@ def run(args: argparse.Namespace) -> None:
     defer_imports()
     sources = [options.input_of(args, given) for given in args.inputs or [None]]
     combiner_settings, ensemble = options.combiner_settings_of(args), options.ensemble_of(args)
-    if not all(member.built_in for member in ensemble.backends.values()):
+    encoded = ensemble.model and ensemble.model.encoder
+    if encoded or not all(member.built_in for member in ensemble.backends.values()):
         finish_imports()
     if args.confidence and not (ensemble.calibrated and combiner_settings.weighing == "fitted"):
         log.warning("warning: without fitted weights, a confidence is only a share of the votes")

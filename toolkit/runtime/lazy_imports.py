@@ -22,10 +22,19 @@ class _Placeholder(ModuleType):
         return getattr(import_module(_UNUSED), name)
 
 
+class _CompilerWatch:
+    """PyTorch's compiler, which its optimisers import, fails to load unless that module has run."""
+
+    def find_spec(self, name: str, path: object, target: object = None) -> None:
+        if name == "torch._dynamo":
+            finish_imports()
+
+
 def defer_imports() -> None:
-    """Unless PyTorch is imported already, leave that module until one of its names is used."""
-    if "torch" not in sys.modules:
-        sys.modules.setdefault(_UNUSED, _Placeholder(_UNUSED))
+    """Unless PyTorch is imported already, leave that module until it or the compiler is used."""
+    if "torch" not in sys.modules and _UNUSED not in sys.modules:
+        sys.modules[_UNUSED] = _Placeholder(_UNUSED)
+        sys.meta_path.insert(0, _CompilerWatch())
 
 
 def finish_imports() -> None:
