@@ -1,4 +1,4 @@
-"""The figures of docs/lingpars.md: accuracy, cost, and each stage's worth."""
+"""LingPars on dev with gold tags: accuracy, cost, and each stage's worth."""
 
 import json
 import time

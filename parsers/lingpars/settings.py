@@ -20,7 +20,7 @@ AFTER_TRAINING = (
 
 @dataclass(frozen=True)
 class Settings:
-    """docs/lingpars.md says what each stage does."""
+    """docs/methods/lingpars.md says what each stage does."""
 
     after_training = AFTER_TRAINING
 

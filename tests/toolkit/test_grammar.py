@@ -75,7 +75,7 @@ def test_a_file_without_trees_is_refused(capsys):
 
 
 def test_the_tutorial_shows_what_the_command_prints(demo, capsys):
-    page = (demo.parent / "docs" / "grammar-tutorial.md").read_text(encoding="utf-8")
+    page = (demo.parent / "docs" / "guides" / "grammar.md").read_text(encoding="utf-8")
     grammar, words, shown = re.findall(r"```(?:grammar|conllu|trace)[^\n]*\n(.*?)```", page, re.S)[
         :3
     ]
