@@ -27,6 +27,7 @@ class Words:
     tag: Indices  # [words] into `tags`
     tags: tuple[str, ...]  # the last stands for the root
     tag_confidence: NDArray[np.float32]  # [words] the tagger's probability, 1 for a given tag
+    forms: Sequence[str]  # [words]
 
     @classmethod
     def of(cls, sentences: Sequence[Sentence]) -> Self:
@@ -37,7 +38,8 @@ class Words:
         tag = np.fromiter(map(index.__getitem__, upos), np.int64, len(upos))
         sure = chain.from_iterable(s.tag_confidence or (1.0,) * len(s) for s in sentences)
         confidence = np.fromiter(sure, np.float32, len(upos))
-        return cls(starts, starts[:-1].repeat(lengths), tag, (*index, "<root>"), confidence)
+        forms = list(chain.from_iterable(sentence.forms for sentence in sentences))
+        return cls(starts, starts[:-1].repeat(lengths), tag, (*index, "<root>"), confidence, forms)
 
     def __len__(self) -> int:
         return len(self.tag)

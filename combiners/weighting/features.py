@@ -8,10 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from combiners.pool import ABSENT, Indices, Pool
+from treebank.compiled import kernel
 
 MIXTURE = "log mixture"
 _FLOOR = np.float32(0.003)
 _USUAL_SUPPORT = 0.75
+# A larger value makes up for the prior, which suits features that fire far more often.
+_RARE = 2
+_NEAR = 3
 _DISTANCES = np.array([-15, -7, -3, -2, -1, 0, 1, 2, 3, 4, 8, 16])
 
 
@@ -43,6 +47,10 @@ def measures(pool: Pool, mixture: NDArray[np.float64]) -> Iterator[tuple[str, ND
     )
     yield "log length", np.log1p(np.abs(_offsets(pool)))
     yield "support for its members at the head", _support_at_head(pool, mixture)
+    if _first_choices_only(pool):
+        bounds = np.searchsorted(pool.word, pool.words.starts)
+        crossing = _crossing(bounds, pool.words.position[pool.word], pool.head, mixture)
+        yield "crossing arcs", np.minimum(crossing, 2)
     doubts = _tag_doubts(pool)
     yield from doubts.items()
     _, labelled = np.unique(pool.word * len(pool.deprels) + pool.label, return_inverse=True)
@@ -107,6 +115,29 @@ def _support_at_head(pool: Pool, mixture: NDArray[np.float64]) -> NDArray[np.flo
     return np.where(pool.head > 0, (chosen * above_usual).sum(axis=0), 0)
 
 
+def _first_choices_only(pool: Pool) -> bool:
+    """With no k-best probabilities to tell how plausible an arc is, features must tell it."""
+    return bool((pool.rank <= 0).all())
+
+
+@kernel
+def _crossing(
+    bounds: Indices, dependents: Indices, heads: Indices, votes: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """The votes for other words' arcs that cross each arc. `bounds` part the sentences."""
+    crossing = np.zeros(len(heads))
+    for sentence in range(len(bounds) - 1):
+        for one in range(bounds[sentence], bounds[sentence + 1]):
+            left, right = min(dependents[one], heads[one]), max(dependents[one], heads[one])
+            for other in range(bounds[sentence], one):
+                start = min(dependents[other], heads[other])
+                end = max(dependents[other], heads[other])
+                if left < start < right < end or start < left < end < right:
+                    crossing[one] += votes[other]
+                    crossing[other] += votes[one]
+    return crossing
+
+
 def _offsets(pool: Pool) -> Indices:
     return np.where(pool.head > 0, pool.head - pool.words.position[pool.word], 0)
 
@@ -123,6 +154,8 @@ def indicators(pool: Pool) -> Iterator[Indicator]:
     yield Indicator("label", pool.deprels, pool.label, ones)
     yield Indicator("distance", distances, distance, ones)
     yield Indicator("tags", pair_names, pair, ones)
+    if _first_choices_only(pool):
+        yield from _label_contexts(pool, pair_names, pair)
     for at, name in enumerate(pool.members):
         probability = pool.probability[at]
         yield Indicator(f"{name}: by label", pool.deprels, pool.label, probability)
@@ -130,3 +163,21 @@ def indicators(pool: Pool) -> Iterator[Indicator]:
         yield Indicator(f"{name}: by distance", distances, distance, probability)
         if pool.rule[at].any():
             yield Indicator(f"{name}: by rule", pool.rule_names, pool.rule[at], pool.rule[at] > 0)
+
+
+def _label_contexts(pool: Pool, pair_names: Sequence[str], pair: Indices) -> Iterator[Indicator]:
+    """The label together with the tags and the side, with the offset, and with the word."""
+    offset = _offsets(pool)
+    numbers: dict[str, int] = {}
+    form = np.array([numbers.setdefault(own.lower(), len(numbers)) for own in pool.words.forms])
+    sides = [f"{name} {side}" for name in pair_names for side in ("left", "right")]
+    offsets = [str(own) for own in range(-_NEAR, _NEAR + 1)]
+    for family, names, context in (
+        ("tags, side and label", sides, 2 * pair + (offset > 0)),
+        ("offset and label", offsets, offset.clip(-_NEAR, _NEAR) + _NEAR),
+        ("form and label", list(numbers), form[pool.word]),
+    ):
+        seen, codes = np.unique(context * len(pool.deprels) + pool.label, return_inverse=True)
+        parts = (divmod(code, len(pool.deprels)) for code in seen.tolist())
+        keys = [f"{names[at]} {pool.deprels[label]}" for at, label in parts]
+        yield Indicator(family, keys, codes, np.full(len(pool), _RARE, np.float32))

@@ -8,6 +8,7 @@ from combiners.combination import Combination
 from combiners.labelling import Labelling
 from combiners.pool import pool_arcs
 from combiners.settings import CombinerSettings
+from combiners.weighting.features import measures
 from combiners.weighting.weights import Accuracy, Weights
 from eval import score
 from tests.combiners.cases import arcs_of, sentence_of
@@ -129,3 +130,10 @@ def test_pooling_merges_candidates_and_mends_impossible_labels():
     ]
     assert pool.probability.tolist() == [[0.25, 0.5, 0, 1], [0, 1, 1, 1]]
     assert pool.rank.tolist() == [[1, 0, -1, 0], [-1, 0, 0, 0]]
+
+
+def test_the_votes_that_cross_an_arc_are_summed_within_its_sentence():
+    tree = arcs_of([(3, "obj", 1)], [(4, "advmod", 1)], [(0, "root", 1)], [(3, "obl", 1)])
+    pool = pool_arcs([sentence_of(["NOUN", "ADV", "VERB", "ADJ"])] * 2, {"a": tree * 2})
+    crossing = dict(measures(pool, np.array([0.1, 0.2, 0.4, 0.8] * 2)))["crossing arcs"]
+    assert crossing == pytest.approx([0.2, 0.5, 0.2, 0] * 2)
