@@ -64,10 +64,12 @@ def parsed(backend: Backend, gold: Sequence[Example]) -> list[KBestArcs]:
     return [arcs for batch in batches(sentences) for arcs in backend.parse(batch)]
 
 
-def timed(runs: Mapping[str, Callable[[], object]]) -> dict[str, NDArray[np.float64]]:
+def timed(
+    runs: Mapping[str, Callable[[], object]], rounds: int = ROUNDS
+) -> dict[str, NDArray[np.float64]]:
     """Each run's CPU seconds, round by round. The runs take turns, to meet the same load."""
-    seconds = {name: np.zeros(ROUNDS) for name in runs}
-    for turn in range(ROUNDS):
+    seconds = {name: np.zeros(rounds) for name in runs}
+    for turn in range(rounds):
         for name, run in runs.items():
             start = time.process_time()
             run()
