@@ -45,7 +45,8 @@ def english_peer() -> Any:
     """UDPipe's default tokeniser, tagger and parser for en_ewt, trained briefly if absent.
 
     Their speed depends on their shape and on the tagger's dictionary, not on how long they trained.
-    So each makes one pass over a twelfth of the treebank, and the dictionary holds all of it.
+    So they see a twelfth of the treebank briefly, and the dictionary holds all of it. The tagger
+    then has fewer features and guesses than a finished one, which can only favour the peer.
     """
     path = CACHE / "en_ewt" / "peer-for-timing.udpipe"
     if not path.exists():
@@ -169,6 +170,8 @@ def stages(args: argparse.Namespace) -> None:
 def _one_sentence(checkout: Path, cache: Path) -> tuple[float, float]:
     """The wall and CPU seconds of a fresh process."""
     own = {"NUMBA_CACHE_DIR": str(cache), "PYTHONPATH": str(checkout)}
+    # An installed package has its bytecode.
+    own["PYTHONDONTWRITEBYTECODE"] = ""
     command = sys.executable, "-P", "-m", "toolkit", "combine", "-", "--text"
     wall, used = time.perf_counter(), sum(os.times()[2:4])
     subprocess.run(
