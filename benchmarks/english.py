@@ -5,6 +5,7 @@ With --install, the models are first trained, unless they are in the cache, and 
 """
 
 import argparse
+import re
 import shutil
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -18,6 +19,7 @@ from combiners.settings import CombinerSettings
 from eval import score
 from eval.alignment import project
 from eval.scores import scores_of
+from toolkit import api
 from toolkit.ensemble.ensemble import Ensemble
 from toolkit.ensemble.fitting import read_trees, train_model
 from toolkit.ensemble.model import NAMED
@@ -31,6 +33,7 @@ from treebank.reading import parse_records, read_treebank
 from treebank.record import Record
 
 ENCODER = "FacebookAI/roberta-base"
+EPOCHS = {"graph.epochs": "5", "transition.epochs": "5", "tagger.iterations": "5"}
 TRAIN, DEV = path_of("en_ewt", "train"), path_of("en_ewt", "dev")
 
 
@@ -47,7 +50,7 @@ def student() -> Path:
     if not (folder := CACHE / "en_ewt" / "english").exists():
         large = Ensemble.assemble(teacher())
         reader = large.reader(format="text", layout="presegmented")
-        own = TrainingSettings(grammar="english", jobs=usable_cores())
+        own = TrainingSettings(grammar="english", settings=EPOCHS, tagger=True, jobs=usable_cores())
         settings = DistillationSettings(own, keep_parses=True)
         with measured(folder):
             distil(raw_files(), large, reader, TRAIN, DEV, folder, settings)
@@ -87,6 +90,27 @@ def rows(model: Path) -> Iterator[list[object]]:
     yield ["en_pud", "plain text", *from_text([(whole, read_treebank(path_of("en_pud", "dev")))])]
 
 
+def short_sentences(model: Path) -> str:
+    """How many of the plain sentences get the right root and the right subject."""
+    lines = Path(__file__).with_name("short_sentences.txt").read_text("utf-8").splitlines()
+    marked = [line for line in lines if not line.startswith("#")]
+    texts = [re.sub("[<>]", "", line) for line in marked]
+    wrong = []
+    for line, words in zip(marked, api.parse(texts, model, presegmented=True), strict=True):
+        [root] = words.filter(head=0)
+        subjects = [
+            word for word in words if word["head"] == root["id"] and "subj" in word["deprel"]
+        ]
+        found = [f"<{word['form']}" for word in subjects] + [f">{root['form']}"]
+        passive = any(word["deprel"].endswith(":pass") for word in subjects)
+        auxiliary = bool(words.filter(deprel="aux:pass"))
+        if set(found) != set(re.findall(r"[<>]\w+", line)) or passive != auxiliary:
+            wrong.append(words.metadata["text"])
+    return (
+        f"{len(marked) - len(wrong)} of {len(marked)} short sentences are right; wrong: {wrong}\n"
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("models", nargs="*", default=list(NAMED), help="names or folders")
@@ -100,6 +124,7 @@ def main() -> None:
         size = sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
         print(f"{name}: {size / 1e6:.1f} MB\n")
         print_table(["treebank", "input", "UAS", "LAS"], rows(folder))
+        print(short_sentences(folder))
 
 
 if __name__ == "__main__":
