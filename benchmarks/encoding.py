@@ -22,7 +22,8 @@ from eval import score
 from parsers.pretrained import Precision, PretrainedEncoder
 from parsers.pretrained.hub import locate
 from parsers.pretrained.libraries import hugging_face
-from parsers.pretrained.precision import has_bfloat16, has_int8, state_error
+from parsers.pretrained.precision import state_error
+from parsers.processor import has_bfloat16, has_int8
 from toolkit.ensemble.ensemble import Ensemble
 from toolkit.inputs.reader import Batch
 from toolkit.pipeline.parsing import Job

@@ -13,22 +13,25 @@ from parsers.neural.spelling import CharacterCNN
 from parsers.neural.states import STATE_SIZE, StateMixer
 from parsers.neural.vectors import VECTOR_SIZE
 from parsers.neural.vocabulary import ROOT, Vocabulary
+from parsers.processor import has_bfloat16
 
 _LEXICAL_SIZE, _TAG_SIZE = 80, 80
 _TAG_COLUMNS = [columns.SHAPE, columns.UPOS, *range(columns.XPOS, columns.COLUMNS)]
 
 
 class Inputs(NamedTuple):
-    """What a network reads besides embeddings. The defaults are those of format 1.
+    """What a network reads besides embeddings, and in what precision.
 
     `characters` is the size of a word's vector from its spelling. An `adapted` network has a copy
     for predicted tags, which reads their confidence. `bands` are those of a pretrained encoder.
+    Without `float32`, the BiLSTM parses in bfloat16 on a processor that has it.
     """
 
     characters: int = 0
     adapted: bool = False
     bands: tuple[int, ...] = ()
     state_size: int = 0
+    float32: bool = False
 
 
 class Embeddings(nn.Module):
@@ -80,6 +83,7 @@ class Encoder(nn.Module):
         self.leftward = nn.ModuleList(nn.LSTM(size, hidden) for size in sizes[:-1])
         self.norms = nn.ModuleList(nn.LayerNorm(size) for size in sizes[1:])
         self.input_dropout, self.dropout = Dropout(dropout / 2), Dropout(dropout)
+        self._bfloat16 = not inputs.float32 and has_bfloat16()
 
     def forward(self, batch: Batch) -> Tensor:
         """`[sentences, positions, size]`."""
@@ -95,12 +99,17 @@ class Encoder(nn.Module):
         def mirrored(values: Tensor) -> Tensor:
             return values.flatten(0, 1).index_select(0, mirror).view_as(values)
 
+        # In training, bfloat16 gains nothing.
+        halved = self._bfloat16 and states.is_cpu and not self.training
         states = states.transpose(0, 1).contiguous()
         below = None
         for rightward, leftward, norm in zip(
             self.rightward, self.leftward, self.norms, strict=True
         ):
-            read = torch.cat([rightward(states)[0], mirrored(leftward(mirrored(states))[0])], 2)
+            states = states.bfloat16() if halved else states
+            with torch.autocast("cpu", torch.bfloat16, enabled=halved):
+                both = [rightward(states)[0], mirrored(leftward(mirrored(states))[0])]
+            read = torch.cat(both, 2).float()
             below = read if below is None else read + below
             states = self.dropout(norm(below))
         return states.transpose(0, 1).contiguous()

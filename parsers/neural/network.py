@@ -152,7 +152,9 @@ def description(folder: Path) -> Iterator[tuple[Inventory, dict[str, Any]]]:
     content = read_json(folder / _DESCRIPTION, FORMAT)
     try:
         vocabulary, scheme = Vocabulary(**content["vocabulary"]), LabelScheme(**content["scheme"])
+        # Format 1 has no `inputs`, and its trees are to stay what they were.
+        inputs = Inputs(**content.get("inputs", {"float32": True}))
         with initialising():
-            yield Inventory(vocabulary, scheme, Inputs(**content.get("inputs", {}))), content
+            yield Inventory(vocabulary, scheme, inputs), content
     except (KeyError, TypeError, ValueError, RuntimeError, UsageError) as error:
         raise damaged(folder / _DESCRIPTION) from error

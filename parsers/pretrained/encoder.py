@@ -16,11 +16,12 @@ from parsers.pretrained.architecture import ADVICE, read_architecture
 from parsers.pretrained.checkpoint import StoredTensor, read_checkpoint
 from parsers.pretrained.hub import fetch, locate
 from parsers.pretrained.libraries import cause_of, hugging_face
-from parsers.pretrained.precision import Precision, has_int8, set_precision
+from parsers.pretrained.precision import Precision, set_precision
 from parsers.pretrained.reference import EncoderReference, choose_bands
 from parsers.pretrained.subwords import Tokeniser
 from parsers.pretrained.transformer import load_transformer
 from parsers.pretrained.windows import Window, by_length, windows
+from parsers.processor import has_int8
 from treebank.errors import ArcweaveError, UsageError
 
 # Small batches stay in the processor's cache.

@@ -8,6 +8,7 @@ import torch
 from torch import Tensor, nn
 
 from parsers.pretrained.int8 import Int8Linear
+from parsers.processor import has_bfloat16, has_int8
 
 Precision = Literal["auto", "float32", "bfloat16", "int8"]
 
@@ -26,18 +27,6 @@ class Bfloat16Linear(nn.Module):
 
     def forward(self, inputs: Tensor) -> Tensor:
         return nn.functional.linear(inputs.bfloat16(), self.matrix, self.bias).float()
-
-
-def has_int8() -> bool:
-    """Whether this processor multiplies 8-bit integers faster than floats."""
-    vectors = torch.backends.cpu.get_cpu_capability()
-    return vectors in ("AVX2", "AVX512") and hasattr(torch.ops.onednn, "qlinear_pointwise")
-
-
-def has_bfloat16() -> bool:
-    """Whether this processor has instructions for bfloat16, which is slow without them."""
-    vectors = torch.backends.cpu.get_cpu_capability()
-    return vectors == "AVX512" and torch.cpu._is_avx512_bf16_supported()
 
 
 def set_precision(

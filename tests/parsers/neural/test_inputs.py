@@ -13,6 +13,7 @@ from parsers.neural.encoder import Encoder, Inputs
 from parsers.neural.pairs import PAIR_VALUES
 from parsers.neural.vectors import principal_components, read_vectors
 from parsers.neural.vocabulary import AGREEING, Vocabulary
+from parsers.processor import has_bfloat16
 from tests.parsers.neural.samples import demo_part, sentence_of
 from treebank import ArcweaveError
 from treebank.sentence import features
@@ -69,6 +70,15 @@ def test_the_encoder_equals_a_bidirectional_lstm_on_each_sentence_alone():
     both.load_state_dict(encoder.rightward[0].state_dict() | leftward)
     expected = encoder.norms[0](both(encoder.embeddings(batch.words)[1, :3])[0])
     assert torch.allclose(encoder(batch)[1, :3], expected, atol=1e-5)
+
+
+def test_parsing_in_bfloat16_stays_close_to_float32():
+    vocabulary, batch = batch_of([sentence for sentence, _ in demo_part("dev")[:9]])
+    quick, exact = (Encoder(vocabulary, Inputs(float32=own), 2, 16, 0.0) for own in (False, True))
+    quick.load_state_dict(exact.state_dict())
+    with torch.inference_mode():
+        error = float((quick.eval()(batch) - exact.eval()(batch))[batch.real].abs().mean())
+    assert error < 0.02 and (error > 0) == has_bfloat16()
 
 
 def test_a_long_sentence_has_a_batch_to_itself():
