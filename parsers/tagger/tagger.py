@@ -1,7 +1,7 @@
 """The neural tagger: training, storing and tagging."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -20,14 +20,13 @@ from parsers.tagger.analyses import Analysis, analyses_of, inventory_of
 from parsers.tagger.lemmas import EditRule, Lemmatiser, edit_rule
 from parsers.tagger.network import UNANNOTATED, TaggerNetwork
 from treebank import ArcweaveError, Example, Sentence, Training
-from treebank.sentence import BLANK, TAG_COLUMNS
+from treebank.sentence import BLANK
 
 # Training leaves the scores too sure of themselves on new text.
 _TEMPERATURE = 1.3
 _SETTINGS = NetworkSettings(characters=96)
 # Tags are learned in fewer epochs than trees.
 _EPOCH_SHARE = 0.65
-_PREDICTED = (*TAG_COLUMNS, "tag_confidence")
 # Most treebanks have plain quotes, and most users' text has typographic ones.
 _PLAIN_QUOTES = str.maketrans("‘’“”", "''\"\"")
 
@@ -111,14 +110,12 @@ class NeuralTagger:
         for at, of_rules in zip(unknown, scores, strict=True):
             plain = self.lemmatiser.known(forms[at].translate(_PLAIN_QUOTES), analyses[at])
             lemmas[at] = plain or self.lemmatiser.guess(forms[at], analyses[at].upos, of_rules)
+        tagged = []
         words_of = zip(lemmas, *zip(*analyses, strict=True), confidence.tolist(), strict=True)
-        return [
-            replace(
-                own,
-                **dict(zip(_PREDICTED, zip(*islice(words_of, len(own)), strict=True), strict=True)),
-            )
-            for own in sentences
-        ]
+        for own in sentences:
+            lemma, tags, xpos, feats, sure = zip(*islice(words_of, len(own)), strict=True)
+            tagged.append(Sentence(own.forms, lemma, tags, xpos, feats, sure, own.states))
+        return tagged
 
     def _targets(self, sentences: Sequence[Sentence]) -> torch.Tensor:
         analyses = {analysis: number for number, analysis in enumerate(self.analyses)}
