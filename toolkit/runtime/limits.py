@@ -15,5 +15,5 @@ def use_one_thread() -> None:
 
 def collect_garbage_seldom() -> None:
     """PyTorch and Numba bring a great many objects, and searching them for cycles is slow."""
-    gc.set_threshold(100_000, 10, 10)
+    gc.set_threshold(1_000_000, 10, 10)
     atexit.register(gc.freeze)
