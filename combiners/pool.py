@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from combiners.labelling import Labelling
 from combiners.underspecified import Votes, specified
 from treebank import NO_HEAD, KBestArcs, Sentence, Tree
+from treebank.sentence import TaggerArcs
 
 Indices = NDArray[np.int64]
 Proposals = Mapping[str, Sequence[KBestArcs]]
@@ -28,6 +29,7 @@ class Words:
     tags: tuple[str, ...]  # the last stands for the root
     tag_confidence: NDArray[np.float32]  # [words] the tagger's probability, 1 for a given tag
     forms: Sequence[str]  # [words]
+    tagger_arcs: Sequence[TaggerArcs | None]  # [sentences]
 
     @classmethod
     def of(cls, sentences: Sequence[Sentence]) -> Self:
@@ -39,7 +41,8 @@ class Words:
         sure = chain.from_iterable(s.tag_confidence or (1.0,) * len(s) for s in sentences)
         confidence = np.fromiter(sure, np.float32, len(upos))
         forms = list(chain.from_iterable(sentence.forms for sentence in sentences))
-        return cls(starts, starts[:-1].repeat(lengths), tag, (*index, "<root>"), confidence, forms)
+        first, arcs = starts[:-1].repeat(lengths), [sentence.tagger_arcs for sentence in sentences]
+        return cls(starts, first, tag, (*index, "<root>"), confidence, forms, arcs)
 
     def __len__(self) -> int:
         return len(self.tag)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from combiners.pool import ABSENT, Indices, Pool
+from combiners.weighting.stacking import tagger_probabilities, with_tagger
 from treebank.compiled import kernel
 
 MIXTURE = "log mixture"
@@ -30,6 +31,8 @@ class Indicator(NamedTuple):
 
 def measures(pool: Pool, mixture: NDArray[np.float64]) -> Iterator[tuple[str, NDArray[Any]]]:
     """The dense features. `mixture` is the members' probabilities averaged by accuracy."""
+    if stacked := tagger_probabilities(pool):
+        mixture = with_tagger(pool, mixture, stacked["arc"])
     yield "candidate", np.ones(len(pool), np.float32)
     yield MIXTURE, np.log(mixture + _FLOOR)
     yield "log mixture of head", np.log(pool.over_labels(mixture) + _FLOOR)
@@ -53,6 +56,9 @@ def measures(pool: Pool, mixture: NDArray[np.float64]) -> Iterator[tuple[str, ND
         yield "crossing arcs", np.minimum(crossing, 2)
     doubts = _tag_doubts(pool)
     yield from doubts.items()
+    for part, probability in stacked.items():
+        yield f"tagger's probability of the {part}", probability
+        yield f"tagger's log probability of the {part}", np.log(probability + _FLOOR)
     _, labelled = np.unique(pool.word * len(pool.deprels) + pool.label, return_inverse=True)
     chosen = pool.rank == 0
     same_head = [pool.over_labels(own) for own in chosen]

@@ -1,7 +1,7 @@
 """The neural tagger: training, storing and tagging."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -11,6 +11,7 @@ import numpy as np
 import torch
 
 from parsers.neural.batches import Batch
+from parsers.neural.kbest import best_arcs
 from parsers.neural.network import Inventory, description
 from parsers.neural.randomness import initialising, seed_of
 from parsers.neural.schedule import Schedule
@@ -20,7 +21,7 @@ from parsers.tagger.analyses import Analysis, analyses_of, inventory_of
 from parsers.tagger.lemmas import EditRule, Lemmatiser, edit_rule
 from parsers.tagger.network import UNANNOTATED, TaggerNetwork
 from treebank import ArcweaveError, Example, Sentence, Training
-from treebank.sentence import BLANK
+from treebank.sentence import BLANK, TaggerArcs
 
 # Training leaves the scores too sure of themselves on new text.
 _TEMPERATURE = 1.3
@@ -85,20 +86,33 @@ class NeuralTagger:
         tagger.network.restore(folder)
         return tagger
 
-    def tag(self, sentences: Sequence[Sentence]) -> list[Sentence]:
-        """The sentences with new lemmas, tags and features, whatever they had before."""
+    def tag(self, sentences: Sequence[Sentence], arcs: bool = False) -> list[Sentence]:
+        """The sentences with new lemmas, tags and features, and `tagger_arcs` if `arcs`."""
         tagged = list(sentences)
         with torch.inference_mode():
             for batch in self.network.batches(list(map(_untagged, sentences))):
                 members = batch.members.tolist()
-                found = self._tag(batch, [sentences[member] for member in members])
+                states = self.network.encoder(batch)
+                found = self._tag(states[batch.real], [sentences[member] for member in members])
+                parses = self._arcs(states, batch) if arcs else {}
                 for member, sentence in zip(members, found, strict=True):
-                    tagged[member] = sentence
+                    tagged[member] = replace(sentence, tagger_arcs=parses.get(member))
         return tagged
 
-    def _tag(self, batch: Batch, sentences: Sequence[Sentence]) -> list[Sentence]:
+    def _arcs(self, states: torch.Tensor, batch: Batch) -> dict[int, TaggerArcs]:
+        """Each word's likeliest arcs, which need not form a tree."""
+        network = self.network
+        chances = (network.arcs(states, batch) / _TEMPERATURE).softmax(2).cpu()
+        heads = chances.argmax(2)[batch.real.cpu()].numpy()
+        labels = partial(network.labeller.probabilities, states, batch)
+        found = best_arcs(batch, heads, chances.numpy(), labels, network.deprels)
+        return {
+            member: TaggerArcs(own.heads, own.labels, own.probabilities, own.deprels)
+            for member, own in found.items()
+        }
+
+    def _tag(self, words: torch.Tensor, sentences: Sequence[Sentence]) -> list[Sentence]:
         forms = [form for sentence in sentences for form in sentence.forms]
-        words = self.network.encoder(batch)[batch.real]
         chances = (self.network.analyses(words) / _TEMPERATURE).softmax(1).cpu()
         # The UPOS is chosen first, since one with many analyses spreads its probability thin.
         confidence, upos = (chances @ self._upos).clamp_(max=1).max(1)

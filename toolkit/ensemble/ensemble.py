@@ -218,7 +218,7 @@ class Ensemble:
         # Where the tagger tags every sentence, its tags take part in the vote.
         batch = batch if every else batch.voted()
         if every or (self.coverage and self.coverage.tagged):
-            batch = tagged(batch, self.tagger, every).voted()
+            batch = tagged(batch, self.tagger, every, len(self.members)).voted()
         if self.backends and (warning := withheld_warning(batch.records)):
             return batch.warned(withheld=f"warning: {warning}")
         if batch.first and self.coverage:

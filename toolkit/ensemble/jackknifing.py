@@ -89,4 +89,6 @@ def _fit_and_tag(
     if folder:
         folder.mkdir()
         tagger.save(folder)
-    return [own for batch in batches(s for s, _ in held_out) for own in tagger.tag(batch)]
+    return [
+        own for batch in batches(s for s, _ in held_out) for own in tagger.tag(batch, arcs=True)
+    ]

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+from combiners.weighting.stacking import FEWEST_MEMBERS
 from toolkit.ensemble.model import TAGGER, TOKENISER, UDPIPE_TAGGER, Model
 from toolkit.ensemble.packing import Files, packed, unpacked
 from toolkit.inputs.reader import HOW_TO_TAG, Batch
@@ -25,9 +26,9 @@ class StoredTagger:
     tokeniser: Tokeniser
     source: Path | Files
 
-    def tag(self, records: Sequence[Record]) -> list[Record]:
-        """Copies of `records` with the tagger's LEMMA, UPOS, XPOS and FEATS."""
-        sentences = self._network.tag([record.sentence for record in records])
+    def tag(self, records: Sequence[Record], arcs: bool = True) -> list[Record]:
+        """Copies of `records` with the tagger's LEMMA, UPOS, XPOS and FEATS, and any `arcs`."""
+        sentences = self._network.tag([record.sentence for record in records], arcs)
         return list(map(Record.retagged, records, sentences))
 
     def portable(self) -> Self:
@@ -71,8 +72,8 @@ def open_tagger(path: str | Path) -> AnyTagger:
     raise ArcweaveError(f"{path}: this model has no tagger")
 
 
-def tagged(batch: Batch, tagger: AnyTagger | None, every: bool) -> Batch:
-    """The batch with `every` sentence tagged, or else those that have no UPOS."""
+def tagged(batch: Batch, tagger: AnyTagger | None, every: bool, members: int) -> Batch:
+    """The batch with `every` sentence tagged, or else those that have no UPOS, for `members`."""
     records = list(batch.records)
     chosen = [at for at, r in enumerate(records) if every or set(r.sentence.upos) == {BLANK}]
     if not chosen:
@@ -85,7 +86,12 @@ def tagged(batch: Batch, tagger: AnyTagger | None, every: bool) -> Batch:
         warning = first.error(f"sentences with no UPOS tags, like this one, {fate}")
         batch = batch.warned(untagged=str(warning))
     if tagger is not None:
-        for at, record in zip(chosen, tagger.tag([records[c] for c in chosen]), strict=True):
+        wanted = [records[at] for at in chosen]
+        if isinstance(tagger, StoredTagger):
+            found = tagger.tag(wanted, arcs=members >= FEWEST_MEMBERS)
+        else:
+            found = tagger.tag(wanted)
+        for at, record in zip(chosen, found, strict=True):
             records[at] = record if every else _keeping_given(records[at], record)
     return replace(batch, records=records)
 

@@ -1,0 +1,46 @@
+"""Stacking: the arcs that the tagger predicts on the side, as features of the members' arcs.
+
+The tagger reads only the words, so its errors are not those of the members, which read its tags.
+It proposes no candidate itself.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from combiners.pool import ABSENT, Pool
+
+# One or two members are left to themselves, so that they can be studied without a network's help.
+FEWEST_MEMBERS = 3
+_SHARE = 0.25
+
+
+def tagger_probabilities(pool: Pool) -> dict[str, NDArray[np.float32]]:
+    """The tagger's probability of each candidate's arc, head and label, if it gave any."""
+    given = [arcs for arcs in pool.words.tagger_arcs if arcs is not None]
+    if len(pool.members) < FEWEST_MEMBERS or not given:
+        return {}
+    numbers = {deprel: at for at, deprel in enumerate(pool.deprels)}
+    # One tagger has tagged them all.
+    renumbered = np.array([numbers.get(deprel, ABSENT) for deprel in given[0].deprels])
+    has_arcs = _has_arcs(pool)
+    row = (has_arcs.cumsum() - 1)[pool.word]
+    heads, labels, probabilities = (
+        np.concatenate([arcs[column] for arcs in given])[row] for column in range(3)
+    )
+    probabilities *= has_arcs[pool.word, None]
+    same_head, same_label = heads == pool.head[:, None], renumbered[labels] == pool.label[:, None]
+    matches = {"arc": same_head & same_label, "head": same_head, "label": same_label}
+    return {part: (probabilities * same).sum(1) for part, same in matches.items()}
+
+
+def with_tagger(
+    pool: Pool, mixture: NDArray[np.float64], of_arcs: NDArray[np.float32]
+) -> NDArray[np.float64]:
+    """The members' mixture with the tagger as one more voter."""
+    share = _SHARE * _has_arcs(pool)[pool.word]
+    return (1 - share) * mixture + share * of_arcs
+
+
+def _has_arcs(pool: Pool) -> NDArray[np.bool_]:
+    words = pool.words
+    return np.repeat([arcs is not None for arcs in words.tagger_arcs], np.diff(words.starts))
