@@ -1,9 +1,11 @@
 """The bundled model, as a new user meets it."""
 
+import shutil
+
 import conllu
 
 from toolkit import api
-from toolkit.ensemble.model import BUNDLED
+from toolkit.ensemble.model import NAMED, Model
 
 
 def test_plain_text_is_parsed_with_no_flags(run, tmp_path):
@@ -33,9 +35,31 @@ def test_conllu_is_not_mistaken_for_prose(run, demo):
     assert "test.conllu:3: this is CoNLL-U" in result.err
 
 
-def test_the_model_is_small_and_credits_its_treebank():
-    assert sum(path.stat().st_size for path in BUNDLED.rglob("*") if path.is_file()) <= 25e6
-    assert "CC BY-SA 4.0" in (BUNDLED / "NOTICE").read_text()
+def test_the_models_are_small_and_credit_their_data():
+    files = [path for folder in NAMED.values() for path in folder.rglob("*") if path.is_file()]
+    assert sum(path.stat().st_size for path in files) <= 50e6
+    assert all("CC BY-SA 4.0" in (folder / "NOTICE").read_text() for folder in NAMED.values())
+    assert "Princeton" in (NAMED["english"] / "NOTICE").read_text()
+
+
+def test_the_large_model_opens_by_name_and_only_it_has_an_encoder(run, write):
+    assert Model.load("english").encoder is None
+    assert Model.load("english-large").encoder["name"] == "FacebookAI/roberta-base"
+    assert api.load("english-large").members == api.load().members
+    source = write("in", "She/PRON left/VERB")
+    result = run("combine", source, "--model", "english-large", "--backends", "lingpars")
+    assert result.arcs == [[(2, "nsubj"), (0, "root")]]
+
+
+def test_a_users_model_wins_over_a_bundled_name(model, tmp_path, monkeypatch):
+    shutil.copytree(model, tmp_path / "english-large")
+    monkeypatch.chdir(tmp_path)
+    assert Model.load("english-large").encoder is None
+
+
+def test_short_sentences_get_their_subjects():
+    for sentence in api.parse("Dogs bark. Nobody objected."):
+        assert [word["deprel"] for word in sentence] == ["nsubj", "root", "punct"]
 
 
 def test_retagging_ignores_the_given_tags(run, write):
