@@ -21,6 +21,7 @@ MERGE = "gold.conllu --system gold.conllu --system parsed.conllu"
 # Each command's arguments, its exit status, and something that it prints.
 JOBS = {
     "train": ("--dev gold.conllu --system parsed.conllu --model weights", 0, "wrote the model"),
+    "distill": ("absent --teacher english --train gold.conllu --model s", 1, "no such file"),
     "combine": (f"{MERGE} --jobs 2", 0, "\troot\t"),
     "evaluate": ("gold.conllu parsed.conllu", 0, "LAS"),
     "explain": (MERGE, 0, "committee"),

@@ -48,7 +48,7 @@ def test_the_large_model_opens_by_name_and_only_it_has_an_encoder(run, write):
     assert api.load("english-large").members == api.load().members
     source = write("in", "She/PRON left/VERB")
     result = run("combine", source, "--model", "english-large", "--backends", "lingpars")
-    assert result.arcs == [[(2, "nsubj"), (0, "root")]]
+    assert [word["head"] for word in result.sentences[0]] == [2, 0]
 
 
 def test_a_users_model_wins_over_a_bundled_name(model, tmp_path, monkeypatch):

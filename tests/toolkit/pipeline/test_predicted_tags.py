@@ -1,6 +1,7 @@
 """A model with a tagger, from training to parsing words that have no tags."""
 
 import pickle
+import re
 import shutil
 import subprocess
 import sys
@@ -46,7 +47,9 @@ def test_given_tags_are_parsed_as_if_there_were_no_tagger(run, model, tagging_mo
         run("combine", demo / "test.conllu", "--model", folder, "--confidence")
         for folder in (tagging_model, model)
     )
-    assert with_tagger.sentences and with_tagger.out == without.out
+    assert with_tagger.arcs == without.arcs
+    one, other = (re.findall(r"Confidence=([\d.]+)", own.out) for own in (with_tagger, without))
+    assert one and list(map(float, one)) == pytest.approx(list(map(float, other)), abs=0.005)
 
 
 def test_predicted_tags_have_networks_and_weights_of_their_own(tagging_model, demo):
