@@ -24,7 +24,7 @@ class Inputs(NamedTuple):
 
     `characters` is the size of a word's vector from its spelling. An `adapted` network has a copy
     for predicted tags, which reads their confidence. `bands` are those of a pretrained encoder.
-    Without `float32`, the BiLSTM parses in bfloat16 on a processor that has it.
+    Without `float32`, the larger layers parse in bfloat16 on a processor that has it.
     """
 
     characters: int = 0
@@ -83,7 +83,7 @@ class Encoder(nn.Module):
         self.leftward = nn.ModuleList(nn.LSTM(size, hidden) for size in sizes[:-1])
         self.norms = nn.ModuleList(nn.LayerNorm(size) for size in sizes[1:])
         self.input_dropout, self.dropout = Dropout(dropout / 2), Dropout(dropout)
-        self._bfloat16 = not inputs.float32 and has_bfloat16()
+        self.halved = not inputs.float32 and has_bfloat16()
 
     def forward(self, batch: Batch) -> Tensor:
         """`[sentences, positions, size]`."""
@@ -100,7 +100,7 @@ class Encoder(nn.Module):
             return values.flatten(0, 1).index_select(0, mirror).view_as(values)
 
         # In training, bfloat16 gains nothing.
-        halved = self._bfloat16 and states.is_cpu and not self.training
+        halved = self.halved and states.is_cpu and not self.training
         states = states.transpose(0, 1).contiguous()
         below = None
         for rightward, leftward, norm in zip(

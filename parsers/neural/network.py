@@ -14,6 +14,7 @@ from torch import nn
 
 from parsers.neural.batches import Batch, Corpus
 from parsers.neural.encoder import Encoder, Inputs
+from parsers.neural.linear import Linear
 from parsers.neural.randomness import initialising
 from parsers.neural.scorers import Labeller
 from parsers.neural.settings import NetworkSettings
@@ -91,6 +92,13 @@ class Network(nn.Module):
     @property
     def device(self) -> torch.device:
         return self.labeller.barred.device
+
+    def train(self, mode: bool = True) -> Self:
+        """Also what `eval` calls."""
+        for layer in self.modules():
+            if isinstance(layer, Linear):
+                layer.halved = self.encoder.halved and not mode
+        return super().train(mode)
 
     def adapt(self) -> Self:
         """Make the copy for predicted tags. From now on the lexical embeddings stay as they are."""

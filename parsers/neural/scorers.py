@@ -5,6 +5,7 @@ from torch import Tensor, nn
 from torch.nn.functional import cross_entropy, leaky_relu
 
 from parsers.neural.batches import Batch
+from parsers.neural.linear import Linear
 from parsers.neural.pairs import PAIR_OFFSETS, PAIR_VALUES, summed_weights
 from parsers.neural.randomness import Dropout
 from treebank.labels import LabelScheme
@@ -19,10 +20,10 @@ class ArcScorer(nn.Module):
 
     def __init__(self, inputs: int, size: int, dropout: float) -> None:
         super().__init__()
-        self.roles = nn.Linear(inputs, 2 * size)
+        self.roles = Linear(inputs, 2 * size)
         self.dropout = Dropout(dropout)
-        self.dependent = nn.Linear(size, size + sum(PAIR_VALUES))
-        self.head = nn.Linear(size, sum(PAIR_VALUES), bias=False)
+        self.dependent = Linear(size, size + sum(PAIR_VALUES))
+        self.head = Linear(size, sum(PAIR_VALUES), bias=False)
         nn.init.zeros_(self.dependent.weight)
         nn.init.zeros_(self.head.weight)
         self.scale = size**-0.5
@@ -85,8 +86,8 @@ class Labeller(nn.Module):
     def __init__(self, inputs: int, scheme: LabelScheme, dropout: float) -> None:
         super().__init__()
         self.sizes = [96, 48]
-        self.dependent = nn.Linear(inputs, sum(self.sizes))
-        self.head = nn.Linear(inputs, sum(self.sizes))
+        self.dependent = Linear(inputs, sum(self.sizes))
+        self.head = Linear(inputs, sum(self.sizes))
         self.pair = PairEmbedding(self.sizes[0])
         self.dropout = Dropout(dropout)
         self.output = nn.Linear(sum(self.sizes), len(scheme.deprels))

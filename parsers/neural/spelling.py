@@ -8,6 +8,8 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor, nn
 
+from parsers.neural.linear import Linear
+
 _UNKNOWN, _START, _END = 1, 2, 3
 FIRST_CHARACTER = 4
 # Of a long word, only the first and the last characters are read.
@@ -40,7 +42,7 @@ class CharacterCNN(nn.Module):
     def __init__(self, characters: int, size: int) -> None:
         super().__init__()
         self.characters = nn.Embedding(FIRST_CHARACTER + characters, _CHARACTER_SIZE)
-        self.filters = nn.Linear(_WIDTH * _CHARACTER_SIZE, size)
+        self.filters = Linear(_WIDTH * _CHARACTER_SIZE, size)
 
     def forward(self, spelled: Tensor) -> Tensor:
         """`[forms, size]`. Only the windows that end within a form are computed."""

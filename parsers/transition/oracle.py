@@ -10,6 +10,7 @@ from torch import Tensor, nn
 from torch.nn.functional import cross_entropy, leaky_relu
 
 from parsers.neural.batches import Batch
+from parsers.neural.linear import Linear
 from parsers.neural.randomness import Dropout
 from parsers.neural.scorers import IMPOSSIBLE, PairEmbedding
 from parsers.transition.static_oracle import Step
@@ -75,9 +76,9 @@ class Oracle(nn.Module):
     def __init__(self, inputs: int, reach: int, dropout: float) -> None:
         super().__init__()
         self.reach = reach
-        self.summary = nn.Linear(inputs, _SUMMARY)
+        self.summary = Linear(inputs, _SUMMARY)
         self.dropout = Dropout(dropout)
-        self.slots = nn.Linear(_SUMMARY, (SHARED_SLOTS + ITEM_SLOTS) * HIDDEN)
+        self.slots = Linear(_SUMMARY, (SHARED_SLOTS + ITEM_SLOTS) * HIDDEN)
         self.pair = PairEmbedding(HIDDEN)
         self.depths = nn.Parameter(torch.zeros(reach, HIDDEN))
         # Scores SHIFT, which is read at N = 1 only, LEFT-ARC(N) and RIGHT-ARC(N).
