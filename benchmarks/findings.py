@@ -158,6 +158,7 @@ class Conditions:
     sizes: Sequence[int]
     domains: Sequence[str]
     figure: Path | None
+    home_words: int | None = None
 
     @property
     def header(self) -> list[str]:
@@ -253,7 +254,7 @@ def domains(conditions: Conditions) -> None:
 
     def rows() -> Iterator[list[object]]:
         for test, encoder in product(conditions.domains, conditions.encoders):
-            models = conditions.models(home := OUT_OF_DOMAIN[test], encoder)
+            models = conditions.models(home := OUT_OF_DOMAIN[test], encoder, conditions.home_words)
             near = scores([list(map(in_domain, models))])
             for retag, guessing in ((True, False), (True, True), (False, False), (False, True)):
                 far = [[out_of_domain(trained, test, retag, guessing) for trained in models]]
@@ -302,13 +303,14 @@ def main(argv: Sequence[str] | None = None) -> None:
     add("--encoders", type=options.names, default=["none", ENCODER], metavar="none,NAME")
     add("--sizes", type=numbers, default=SIZES, metavar="M,N", help="the curve's training words")
     add("--domains", type=options.names, default=list(OUT_OF_DOMAIN), metavar="A,B")
+    add("--home-words", type=int, metavar="N", help="train on no more for the other domains")
     add("--figure", type=Path, metavar="SVG", help="where to draw the curve")
     args = parser.parse_args(argv)
     encoders = [None if name == "none" else name for name in args.encoders]
     given = args.treebanks, encoders, args.seeds, args.sizes, args.domains, args.figure
     for name in args.only or parts:
         print(f"{parts[name].__doc__}\n")
-        parts[name](Conditions(*given))
+        parts[name](Conditions(*given, args.home_words))
 
 
 if __name__ == "__main__":
