@@ -46,11 +46,13 @@ def train(
 
     `systems` are outside parsers' outputs for `dev`.
     """
-    chosen = TrainingSettings(
-        backends=backends_of(backends) or None,
-        grammar=text_of(grammar),
-        settings=texts_of(settings),
-        training=Training(seed, device, None if vectors is None else Path(vectors)),
+    chosen = _training_settings(
+        backends,
+        grammar,
+        settings,
+        seed,
+        device,
+        vectors,
         constraint_file=constraint_file,
         folds=jackknife,
         tagger=tagger,
@@ -94,11 +96,13 @@ def distill(
 
     `raw` is a file, a list of files, or sentences. `teacher` is a model, stored or loaded.
     """
-    student = TrainingSettings(
-        backends=backends_of(backends) or None,
-        grammar=text_of(grammar),
-        settings=texts_of(settings),
-        training=Training(seed, device, None if vectors is None else Path(vectors)),
+    student = _training_settings(
+        backends,
+        grammar,
+        settings,
+        seed,
+        device,
+        vectors,
         constraint_file=constraint_file,
         tagger=True,
         jobs=jobs,
@@ -116,3 +120,22 @@ def distill(
     held_out = None if dev is None else path_or_records(dev)
     stored = distil(given, ensemble, reader, path_or_records(treebank), held_out, model, chosen)
     return Parser(Ensemble.trained(stored, student.backends, device=device))
+
+
+def _training_settings(
+    backends: Sequence[Given] | None,
+    grammar: str | Path | None,
+    settings: Mapping[str, object] | None,
+    seed: int,
+    device: str,
+    vectors: str | Path | None,
+    **fields: Any,
+) -> TrainingSettings:
+    """`fields` are those that need no converting."""
+    return TrainingSettings(
+        backends=backends_of(backends) or None,
+        grammar=text_of(grammar),
+        settings=texts_of(settings),
+        training=Training(seed, device, None if vectors is None else Path(vectors)),
+        **fields,
+    )

@@ -6,9 +6,8 @@ from dataclasses import replace
 
 from treebank.alignment import Counterpart
 from treebank.record import FEATS, ID, LEMMA, LazyRows, Record
-from treebank.sentence import BLANK
+from treebank.sentence import BLANK, TAG_COLUMNS
 
-_COLUMNS = "lemmas", "upos", "xpos", "feats"
 # One column of a file over the words of a batch, with None where the file lacks the word.
 Votes = list[str | None]
 # For each column, each file's votes.
@@ -19,13 +18,13 @@ def tag_votes(
     records: Sequence[Record], files: Sequence[Sequence[Sequence[Counterpart[Record]]]]
 ) -> TagVotes:
     """`files` holds each file's counterparts of each sentence."""
-    return {column: [list(_votes(records, own, column)) for own in files] for column in _COLUMNS}
+    return {column: [list(_votes(records, own, column)) for own in files] for column in TAG_COLUMNS}
 
 
 def with_voted_tags(records: Sequence[Record], others: TagVotes) -> list[Record]:
     """The sentences with each word's commonest values, their own winning a tie."""
     voted = []
-    for column in _COLUMNS:
+    for column in TAG_COLUMNS:
         own: Votes = [value for record in records for value in getattr(record.sentence, column)]
         if column == "feats":
             own = list(map(_sorted_features, own))
