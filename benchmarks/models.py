@@ -23,12 +23,17 @@ ENCODER = "FacebookAI/xlm-roberta-base"
 NO_TOKENISER = {"tagger.epochs": "0"}
 
 
+def folder_of(treebank: str, encoder: str | None, seed: int = 1, words: int | None = None) -> Path:
+    """Where a treebank's model is kept."""
+    parts = ["model", encoder and Path(encoder).name, words and f"{words}w", seed > 1 and seed]
+    return CACHE / treebank / "-".join(map(str, filter(None, parts)))
+
+
 def model_of(
     treebank: str, *, encoder: str | None = None, seed: int = 1, words: int | None = None
 ) -> Path:
     """A treebank's model, trained first if absent. `words` keeps only the start of train."""
-    parts = ["model", encoder and Path(encoder).name, words and f"{words}w", seed > 1 and seed]
-    folder = CACHE / treebank / "-".join(map(str, filter(None, parts)))
+    folder = folder_of(treebank, encoder, seed, words)
     if not folder.exists():
         train = read_trees(path_of(treebank, "train"))
         settings = TrainingSettings(
@@ -58,16 +63,17 @@ def measured(model: Path) -> Iterator[None]:
     (before, _), start = usage(), time.monotonic()
     yield
     after, peak = usage()
-    cost = {
-        "cpu_seconds": round(after - before),
-        "seconds": round(time.monotonic() - start),
-        "peak_megabytes": peak // 1024,
-    }
-    _cost_file(model).write_text(json.dumps(cost))
+    keep_cost(model, after - before, time.monotonic() - start, peak // 1024)
+
+
+def keep_cost(model: Path, cpu_seconds: float, seconds: float, peak_megabytes: int) -> None:
+    """Write what training took beside the model."""
+    cost = {"cpu_seconds": cpu_seconds, "seconds": seconds, "peak_megabytes": peak_megabytes}
+    _cost_file(model).write_text(json.dumps({key: round(cost[key]) for key in cost}))
 
 
 def cost_of(model: Path) -> Mapping[str, int]:
-    """What `measured` kept."""
+    """What `keep_cost` wrote."""
     cost: dict[str, int] = json.loads(_cost_file(model).read_text())
     return cost
 
