@@ -16,7 +16,7 @@ from types import ModuleType
 from typing import NoReturn
 
 from toolkit.cli.spelling import FlagFormatter
-from toolkit.runtime.limits import collect_garbage_seldom, use_one_thread
+from toolkit.runtime.limits import free_memory_seldom, use_one_thread
 
 log = logging.getLogger("arcweave")
 
@@ -48,7 +48,7 @@ def main(name: str, argv: Sequence[str] | None = None) -> int:
 def execute(args: argparse.Namespace) -> int:
     """Run a parsed command, and turn what goes wrong into a message and an exit status."""
     use_one_thread()
-    collect_garbage_seldom()
+    free_memory_seldom()
     for stream in ("stdout", "stderr"):
         if getattr(sys, stream) is None:
             setattr(sys, stream, open(os.devnull, "w"))  # noqa: SIM115

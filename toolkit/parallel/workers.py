@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from toolkit.parallel.ordering import Result, Task, in_order
-from toolkit.runtime.limits import collect_garbage_seldom
+from toolkit.runtime.limits import free_memory_seldom
 from treebank import ArcweaveError
 
 log = logging.getLogger("arcweave")
@@ -67,7 +67,7 @@ def _start(function: bytes, level: int, formatter: logging.Formatter | None, sta
     from treebank import progress
 
     global _function
-    collect_garbage_seldom()
+    free_memory_seldom()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     handler = logging.StreamHandler()
     handler.setFormatter(formatter)

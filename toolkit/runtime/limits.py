@@ -1,10 +1,14 @@
-"""Holding a process to one thread, and sparing it needless garbage collection."""
+"""Holding a process to one thread, and sparing it needless work on its memory."""
 
 import atexit
+import ctypes
 import gc
 import os
+import sys
 
 _THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
+# The numbers of two parameters of `mallopt` in glibc.
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
 
 
 def use_one_thread() -> None:
@@ -13,7 +17,14 @@ def use_one_thread() -> None:
         os.environ[f"{library}_NUM_THREADS"] = "1"
 
 
-def collect_garbage_seldom() -> None:
-    """PyTorch and Numba bring a great many objects, and searching them for cycles is slow."""
+def free_memory_seldom() -> None:
+    """Collect garbage seldom, and keep freed memory for the next batch.
+
+    PyTorch and Numba bring a great many objects, and searching them for cycles is slow. And glibc
+    would return every batch's large arrays to the system, only to ask for them again.
+    """
     gc.set_threshold(1_000_000, 10, 10)
     atexit.register(gc.freeze)
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_TRIM_THRESHOLD, 128 << 20)
+        mallopt(_MMAP_THRESHOLD, 32 << 20)
