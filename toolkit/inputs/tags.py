@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from treebank.alignment import Counterpart
-from treebank.record import FEATS, ID, LEMMA, LazyRows, Record
+from treebank.record import Record
 from treebank.sentence import BLANK, TAG_COLUMNS
 
 # One column of a file over the words of a batch, with None where the file lacks the word.
@@ -58,11 +58,6 @@ def _commonest(votes: Iterable[str | None], silent: Sequence[str | None]) -> str
 
 
 def _with_tags(record: Record, words: Sequence[tuple[str, ...]]) -> Record:
-    values = iter(words)
-    rows = (
-        [*row[:LEMMA], *next(values), *row[FEATS + 1 :]] if row[ID].isdigit() else row
-        for row in record.rows
-    )
     lemmas, upos, xpos, feats = zip(*words, strict=True)
     sentence = replace(record.sentence, lemmas=lemmas, upos=upos, xpos=xpos, feats=feats)
-    return replace(record, sentence=sentence, rows=LazyRows(tuple(map("\t".join, rows))))
+    return record.retagged(sentence)

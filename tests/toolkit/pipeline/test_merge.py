@@ -130,6 +130,15 @@ def test_tags_are_merged_on_request(run, write):
     assert api.combine(given, merge_tags=True)[0][1]["upos"] == "VERB"
 
 
+def test_merged_tags_get_the_columns_that_the_first_file_lacks(run, write, tmp_path):
+    rows = "1 Dogs 2 nsubj", "2 chase 0 root", "3 e-mail 2 obj"
+    bare = tmp_path / "bare.conllup"
+    lines = ["# global.columns = ID FORM HEAD DEPREL", *(row.replace(" ", "\t") for row in rows)]
+    bare.write_text("\n".join(lines) + "\n\n")
+    merged = run("combine", *systems(bare, write("b", RIGHT), write("c", RIGHT)), "--merge-tags")
+    assert [word["upos"] for word in merged.sentences[0]] == ["NOUN", "VERB", "NOUN"]
+
+
 def test_files_join_a_backend_on_plain_text(run, write, tmp_path):
     (tmp_path / "text").write_text("Dogs chase cats.\n")
     words = "Dogs/X/2/vocative chase/X/0/root cats./X/2/obj"
