@@ -56,14 +56,13 @@ class Inventory(NamedTuple):
             word_labels=scheme.word_labels or {"dep": 0},
         )
         inputs = _inputs(sentences, settings)
-        if vector_file is None:
-            return cls(Vocabulary.learn(sentences, (), bool(inputs.bands)), scheme, inputs)
-        forms = {form for sentence in sentences for form in sentence.forms}
-        vectors = read_vectors(vector_file, forms | {form.lower() for form in forms})
-        reduced = principal_components(np.stack([*vectors.values()]))
-        return cls(
-            Vocabulary.learn(sentences, [*vectors], bool(inputs.bands)), scheme, inputs, reduced
-        )
+        vectors, reduced = {}, None
+        if vector_file is not None:
+            forms = {form for sentence in sentences for form in sentence.forms}
+            vectors = read_vectors(vector_file, forms | {form.lower() for form in forms})
+            reduced = principal_components(np.stack([*vectors.values()]))
+        vocabulary = Vocabulary.learn(sentences, [*vectors], bool(inputs.bands))
+        return cls(vocabulary, scheme, inputs, reduced)
 
 
 def _inputs(sentences: Sequence[Sentence], settings: NetworkSettings) -> Inputs:

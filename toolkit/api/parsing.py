@@ -117,7 +117,7 @@ class Parser:
         layout = layout_of(options.get("presegmented", False), options.get("pretokenized", False))
         reader = replace(
             self._reader,
-            format="text" if options.get("text") or layout != "running" else "conllu",
+            format="text" if options.get("text") else "conllu",
             layout=layout,
             max_words=options.get("max_words", MAX_WORDS),
         )
@@ -199,9 +199,7 @@ def combine(
         combiner, weighing, names_of(constraints), repair
     )
     job = Job(ensemble, combiner_settings, confidence=confidence)
-    layout = layout_of(presegmented, pretokenized)
-    form = "conllu" if layout == "running" else "text"
-    reader = ensemble.reader(strict, merge_tags, format=form, layout=layout)
+    reader = ensemble.reader(strict, merge_tags, layout=layout_of(presegmented, pretokenized))
     if sentences is not None:
         return [best for [best] in parse_input(job, reader, sentences)]
     leader = ensemble.systems[reader.merging.ranked(ensemble.systems)[0]]

@@ -109,8 +109,7 @@ def distill(
     )
     chosen = DistillationSettings(student, min_confidence, keep_parses, scheduler)
     ensemble = (teacher if isinstance(teacher, Parser) else load(teacher, device=device))._ensemble
-    layout = layout_of(presegmented, pretokenized)
-    kind = "text" if text or layout != "running" else "conllu"
+    kind, layout = "text" if text else "conllu", layout_of(presegmented, pretokenized)
     reader = ensemble.reader(format=kind, layout=layout, encoding=encoding, max_words=max_words)
     given: list[Any] = [raw] if isinstance(raw, str | Path | TokenList) else list(raw)
     if not all(isinstance(item, str | Path) for item in given):

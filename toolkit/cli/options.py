@@ -218,7 +218,7 @@ def reading_of(args: argparse.Namespace) -> dict[str, Any]:
     if layout != "running" and args.input_format not in ("conllu", "text"):
         raise UsageError(f"--{layout} is for plain text, not for {args.input_format}")
     return {
-        "format": args.input_format if layout == "running" else "text",
+        "format": args.input_format,
         "layout": layout,
         "encoding": args.encoding,
         "max_words": args.max_words,

@@ -95,7 +95,10 @@ class WarningLog:
 
 @dataclass(frozen=True)
 class InputReader:
-    """How input is read. `labels` are those that the model knows."""
+    """How input is read. `labels` are those that the model knows.
+
+    Any `layout` but running text implies that the `format` is plain text.
+    """
 
     systems: Mapping[str, System] = field(default_factory=dict)
     labels: Sequence[str] = ()
@@ -106,6 +109,10 @@ class InputReader:
     skip_long: bool = False
     layout: Layout = "running"
     merging: MergeSettings = field(default_factory=MergeSettings)
+
+    def __post_init__(self) -> None:
+        if self.layout != "running":
+            object.__setattr__(self, "format", "text")
 
     @property
     def files(self) -> list[str | Path]:
