@@ -11,7 +11,8 @@ _WARM_UP, _LAST_SHARE = 0.04, 0.1
 _SMALL = 14_000
 # Up to 16 passes are made whenever they come to no more than this many words.
 _AFFORDABLE = 3_300_000
-_PRETRAINED_SHARE = 0.7
+# A pretrained encoder's states are quickly learned from, and as quickly learned by heart.
+_PRETRAINED_SHARE, _PRETRAINED_DECAY = 0.6, 4
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,8 @@ class Schedule:
         """`epochs` passes, or if that is 0 a `share` of the usual, and fewer if `pretrained`."""
         usual = cls.suited_to(max(1, sum(len(tree) for _, tree in train)))
         by_size = round(usual.epochs * share * (_PRETRAINED_SHARE if pretrained else 1))
-        return replace(usual, epochs=epochs or max(4, by_size))
+        decay = usual.decay * (_PRETRAINED_DECAY if pretrained else 1)
+        return replace(usual, epochs=epochs or max(4, by_size), decay=decay)
 
     def fine_tuning(self) -> Self:
         """A short and gentle sequel."""

@@ -19,7 +19,7 @@ class NetworkSettings:
     hidden: int = 96
     dropout: float = 0.2
     characters: int = 0
-    pretrained: Literal["all", "lower", "upper", "none"] = "all"
+    pretrained: Literal["all", "lower", "upper", "none"] = "upper"
 
     def __post_init__(self) -> None:
         check_range("layers", self.layers, 1, 8)

@@ -25,7 +25,7 @@ from treebank.sentence import BLANK, TaggerArcs
 
 # Training leaves the scores too sure of themselves on new text.
 _TEMPERATURE = 1.3
-_SETTINGS = NetworkSettings(characters=96)
+_SETTINGS = NetworkSettings(characters=96, pretrained="all")
 # Tags are learned in fewer epochs than trees.
 _EPOCH_SHARE = 0.65
 # Most treebanks have plain quotes, and most users' text has typographic ones.
