@@ -19,6 +19,7 @@ from toolkit.pipeline.corpus import parse_files
 from toolkit.pipeline.parsing import Job
 from toolkit.pipeline.shards import forget
 from toolkit.pipeline.silver import silver_trees
+from toolkit.pipeline.static_vectors import write_static_vectors
 from treebank import ArcweaveError, UsageError
 from treebank.atomic import whole_file
 from treebank.reading import read_records
@@ -92,6 +93,11 @@ def distil(
     parsed = chain.from_iterable(map(read_records, parses.values()))
     if not (silver := silver_trees(parsed, train, held_out, settings.min_confidence)):
         raise ArcweaveError("the raw text has no sentence that the treebank lacks")
+    vectors = work / "vectors.txt"
+    if teacher.encoder and student.training.vectors is None:
+        sentences = (own.sentence for part in (train, silver) for own in part)
+        write_static_vectors(teacher.encoder, sentences, vectors, student.jobs, settings.scheduler)
+        student = replace(student, training=replace(student.training, vectors=vectors))
     # The student should cut text as the teacher did, unless the user asks for another tokeniser.
     own = teacher.tagger is None or {"epochs", "dimension"} & set(student.tagger_options)
     tokeniser = None if own else teacher.tokeniser
@@ -99,7 +105,7 @@ def distil(
     if not settings.keep_parses:
         for path in parses.values():
             forget(path)
-        for path in (*parses.values(), *copies):
+        for path in (*parses.values(), *copies, vectors):
             path.unlink(missing_ok=True)
         with suppress(OSError):
             work.rmdir()

@@ -12,13 +12,14 @@ from tests.parsers.pretrained.fixtures import SMALL_ENCODER, small_encoder  # no
 from tests.parsers.pretrained.tiny import save_tiny
 from toolkit import api
 from toolkit.ensemble.ensemble import Ensemble
+from toolkit.ensemble.model import Model
 from toolkit.pipeline.parsing import Job
 from treebank.reading import read_treebank
 
 SETTINGS = {
     "graph.epochs": 6,
     "transition.epochs": 2,
-    "transition.pretrained": "upper",
+    "transition.pretrained": "all",
     "tagger.iterations": 6,
     "tagger.epochs": 0,
 }
@@ -100,3 +101,27 @@ def test_a_folder_that_holds_no_encoder_is_refused_before_training(demo, run, tm
     result = run("train", *flags, "--encoder", demo)
     assert result.status == 1 and "trained in" not in result.err
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_student_takes_word_vectors_from_the_encoder(trained, demo, tmp_path):
+    words = ["Zebras", "giraffes", "slowly", "10 000", "\ufeff", "7"]
+    rows = (f"{at}\t{word}" + "\t_" * 8 + "\n" for at, word in enumerate(words, 1))
+    (raw := tmp_path / "raw.conllu").write_text("".join(rows) + "\n", "utf-8")
+    api.distill(
+        [raw],
+        teacher=trained[0],
+        treebank=demo / "train.conllu",
+        dev=demo / "dev.conllu",
+        model=tmp_path / "student",
+        backends=["graph"],
+        settings={"graph.epochs": 1, "tagger.iterations": 1, "tagger.folds": 0},
+        min_confidence=0,
+        jobs=1,
+    )
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["raw.conllu", "student"]
+    student = Model.load(tmp_path / "student")
+    network = student.backend("graph").network
+    numbers, table = network.vocabulary.vectors, network.encoder.embeddings.vectors
+    assert student.encoder is None and {"the", "7"} <= set(numbers) and "10 000" not in numbers
+    zebras, giraffes, slowly = (table[numbers[word]] for word in words[:3])
+    assert zebras @ giraffes > zebras @ slowly
