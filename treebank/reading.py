@@ -29,7 +29,7 @@ def read_records(path: str | Path, encoding: str | None = None) -> Iterator[Reco
 
 def read_treebank(path: str | Path, encoding: str | None = None) -> list[Record]:
     """Read a file of trees, whole or partial, and refuse cycles and heads out of range."""
-    records = list(read_records(path, encoding))
+    records = [record.interned() for record in read_records(path, encoding)]
     check_trees(records)
     return records
 

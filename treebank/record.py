@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import repeat
-from typing import Self, overload
+from sys import intern
+from typing import Any, Self, overload
 
 from treebank.errors import ArcweaveError, error_at
-from treebank.sentence import Sentence
+from treebank.sentence import TAG_COLUMNS, Sentence
 from treebank.tree import Example, Tree
 
 COLUMNS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
@@ -83,6 +84,13 @@ class Record:
         added = (name for name in COLUMNS[LEMMA:HEAD] if name not in self.columns)
         columns = (*self.columns, *added)
         return replace(self, sentence=sentence, rows=LazyRows(lines), columns=columns)
+
+    def interned(self) -> Self:
+        """The same with one string for each distinct value, which takes far less room to keep."""
+        names = "forms", *TAG_COLUMNS
+        columns: dict[str, Any] = {n: tuple(map(intern, getattr(self.sentence, n))) for n in names}
+        tree = Tree(self.tree.heads, tuple(map(intern, self.tree.deprels)))
+        return replace(self, sentence=replace(self.sentence, **columns), tree=tree)
 
     def error(self, cause: str, word: int = 1) -> ArcweaveError:
         """An error that names the file, the line of `word` and the sentence."""

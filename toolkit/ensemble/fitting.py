@@ -22,6 +22,7 @@ from toolkit.inputs.coverage import Coverage, withheld_warning
 from toolkit.inputs.held_out import HeldOut, align_held_out
 from toolkit.inputs.naming import Systems, named_systems, names_and_files
 from toolkit.inputs.reader import MAX_WORDS, too_long
+from toolkit.runtime.limits import free_memory
 from toolkit.tagging import Tokeniser
 from treebank import NO_HEAD, ArcweaveError, Example, UsageError
 from treebank.reading import check_trees, read_treebank
@@ -137,6 +138,7 @@ def train_model(
                     tokeniser.save(draft / TOKENISER)
                 else:
                     chores = [partial(fit_tokeniser, train, dev, settings.tagger_settings, draft)]
+            free_memory()
             parts = fit_members(members.values(), data, (train, scored), settings, draft, chores)
         held_out = [record.example for part, _ in parts for record in part]
         proposals = {name: [own for _, arcs in parts for own in arcs[name]] for name in members}

@@ -12,6 +12,7 @@ from toolkit.ensemble.model import TAGGER, TOKENISER
 from toolkit.ensemble.settings import TaggerSettings, TrainingSettings
 from toolkit.ensemble.training_data import TrainingData, words
 from toolkit.parallel.workers import mapped
+from toolkit.runtime.limits import free_memory
 from toolkit.tagging import Tokeniser
 from toolkit.tagging.udpipe_training import TokeniserSettings
 from treebank import ArcweaveError, Example, Sentence, Training
@@ -35,12 +36,14 @@ def fit_tagger(data: TrainingData, settings: TrainingSettings, folder: Path) -> 
     sample = [*data.train, *data.silver[::step]]
     places = [*range(gold), *range(gold + len(data.dev), len(data.sentences), step)]
     fit = partial(_fit_and_tag, dev=data.dev, training=settings.training, settings=own)
-    tasks = [partial(fit, data.epoch, data.dev, folder / TAGGER)]
+    tasks = [partial(fit, data.epoch, data.dev, folder / TAGGER, arcs=True)]
     tagged = [list(range(gold, gold + len(data.dev)))]
     for fold in range(own.folds):
         rest = [example for at, example in enumerate(sample) if at % own.folds != fold]
         if any(map(has_upos, rest)) and any(max(tree.heads) >= 0 for _, tree in rest):
-            tasks.append(partial(fit, rest, sample[fold :: own.folds], None))
+            # The tagger's arcs serve only where the combiner's weights are fitted.
+            held_out, weighed = sample[fold :: own.folds], bool(settings.folds)
+            tasks.append(partial(fit, rest, held_out, None, arcs=weighed))
             tagged.append(places[fold :: own.folds])
     sentences = data.sentences
     results = mapped(operator.call, tasks, min(settings.jobs, len(tasks)))
@@ -75,6 +78,7 @@ def _fit_and_tag(
     held_out: Sequence[Example],
     folder: Path | None,
     *,
+    arcs: bool,
     dev: Sequence[Example],
     training: Training,
     settings: TaggerSettings,
@@ -86,9 +90,8 @@ def _fit_and_tag(
     log.info(
         "tagger: trained%s in %.0f s", "" if folder else " for a fold", time.monotonic() - start
     )
+    free_memory()
     if folder:
         folder.mkdir()
         tagger.save(folder)
-    return [
-        own for batch in batches(s for s, _ in held_out) for own in tagger.tag(batch, arcs=True)
-    ]
+    return [own for batch in batches(s for s, _ in held_out) for own in tagger.tag(batch, arcs)]

@@ -16,6 +16,7 @@ from toolkit.ensemble.settings import TrainingSettings
 from toolkit.ensemble.training_data import TrainingData
 from toolkit.inputs.systems import check_proposal
 from toolkit.parallel.workers import mapped
+from toolkit.runtime.limits import free_memory
 from treebank import Example, KBestArcs, Training
 from treebank.batching import batches
 from treebank.record import Record
@@ -44,8 +45,9 @@ def fit_members(
 
     `records` are train and dev as they were read. The `chores` share the processes.
     """
-    # Those with a grammar are quick and go first, so that its faults show before a long wait.
-    ordered = sorted(members, key=lambda member: "grammar" not in member.options)
+    # Rules and counts are quick and go first: a grammar's faults show before a long wait, and their
+    # memory is free again when the networks need theirs.
+    ordered = sorted(members, key=lambda own: ("grammar" not in own.options, not own.gold_only))
     stored = [replace(member, folder=member_folder(folder, member.name)) for member in ordered]
     train, dev = records
     runs = [(stored, data, _both_taggings(dev, data.dev))]
@@ -79,6 +81,7 @@ def _fit_backend(
     if member.trainable:
         fold = "" if member.folder else " for a fold"
         log.info("%s: trained%s in %.0f s", member.name, fold, time.monotonic() - start)
+    free_memory()
     arcs = [own for batch in batches(r.sentence for r in held_out) for own in backend.parse(batch)]
     check_proposal(member.name, arcs, held_out)
     return arcs

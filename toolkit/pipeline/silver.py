@@ -2,14 +2,13 @@
 
 import logging
 import re
-import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from hashlib import blake2b
 
-from treebank import NO_HEAD, Example, Sentence, Tree
+from treebank import NO_HEAD, Example, Tree
 from treebank.record import ID, MISC, Record
-from treebank.sentence import BLANK, TAG_COLUMNS
+from treebank.sentence import BLANK
 
 log = logging.getLogger("arcweave")
 
@@ -24,7 +23,7 @@ def silver_trees(
     reasons = {key: "train" for record in train for key in _keys(record)}
     reasons |= {key: "dev" for record in dev for key in _keys(record)}
     silver, tally = [], Counter[str]()
-    for record in parsed:
+    for record in map(Record.interned, parsed):
         keys = list(_keys(record))
         if reason := next(filter(None, map(reasons.get, keys)), None):
             tally[reason] += 1
@@ -34,7 +33,7 @@ def silver_trees(
         if doubtful := tree.heads.count(NO_HEAD):
             tally["doubtful"] += doubtful
         if doubtful < len(tree):
-            silver.append(Example(_interned(record.sentence), tree))
+            silver.append(Example(record.sentence, tree))
             tally["words"] += len(tree)
     log.info(
         "kept %s raw words, %s of them with no arc; dropped %s sentences of dev, %s of train "
@@ -67,16 +66,8 @@ def _tokens(record: Record) -> str:
 def _confident(record: Record, least: float) -> Tree:
     found = (_CONFIDENCE.search(row[MISC]) for row in record.rows if row[ID].isdigit())
     kept = [bool(match and float(match[1]) >= least) for match in found]
-    heads, deprels = record.tree.heads, map(sys.intern, record.tree.deprels)
+    heads, deprels = record.tree.heads, record.tree.deprels
     return Tree(
         tuple(head if sure else NO_HEAD for head, sure in zip(heads, kept, strict=True)),
         tuple(deprel if sure else BLANK for deprel, sure in zip(deprels, kept, strict=True)),
     )
-
-
-def _interned(sentence: Sentence) -> Sentence:
-    """With one string for each distinct value, a word takes tens of bytes and not hundreds."""
-    forms, lemmas, upos, xpos, feats = (
-        tuple(map(sys.intern, getattr(sentence, name))) for name in ("forms", *TAG_COLUMNS)
-    )
-    return Sentence(forms, lemmas, upos, xpos, feats)

@@ -25,6 +25,17 @@ def free_memory_seldom() -> None:
     """
     gc.set_threshold(1_000_000, 10, 10)
     atexit.register(gc.freeze)
-    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-        mallopt(_TRIM_THRESHOLD, 128 << 20)
-        mallopt(_MMAP_THRESHOLD, 32 << 20)
+    _tell_allocator("mallopt", _TRIM_THRESHOLD, 128 << 20)
+    _tell_allocator("mallopt", _MMAP_THRESHOLD, 32 << 20)
+
+
+def free_memory() -> None:
+    """Give back to the system what a long task has left behind."""
+    gc.collect()
+    _tell_allocator("malloc_trim", 0)
+
+
+def _tell_allocator(function: str, *arguments: int) -> None:
+    """Call a function of glibc's allocator. Other systems have none, and need none."""
+    if sys.platform == "linux" and (found := getattr(ctypes.CDLL(None), function, None)):
+        found(*arguments)
