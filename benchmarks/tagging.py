@@ -37,7 +37,7 @@ def main() -> None:
         return [*tag_accuracies(dev, tagged), cost["cpu_seconds"], cost["peak_megabytes"]]
 
     print_with_mean(
-        [*TAGS, "CPU seconds to train, tokeniser aside", "peak MB"], row, args.treebanks
+        [*TAGS, "CPU seconds to train", "peak MB"], row, args.treebanks
     )
 
 

@@ -9,6 +9,7 @@ from torch.nn.functional import embedding_bag
 from parsers.neural import vocabulary as columns
 from parsers.neural.batches import Batch
 from parsers.neural.randomness import Dropout
+from parsers.neural.recurrence import read_both_ways
 from parsers.neural.spelling import CharacterCNN
 from parsers.neural.states import STATE_SIZE, StateMixer
 from parsers.neural.vectors import VECTOR_SIZE
@@ -88,17 +89,7 @@ class Encoder(nn.Module):
     def forward(self, batch: Batch) -> Tensor:
         """`[sentences, positions, size]`."""
         states: Tensor = self.input_dropout(self._vectors(batch))
-        # Packed sequences miss the fast LSTM kernels. Mirroring each sentence within its own
-        # length keeps the padding last in both directions, where it can do no harm.
-        sentences, size = batch.real.shape
-        positions = torch.arange(size, device=states.device)
-        lengths = batch.real.sum(1, keepdim=True)
-        mirror = torch.where(positions <= lengths, lengths - positions, positions)
-        mirror = (mirror.T * sentences + torch.arange(sentences, device=states.device)).flatten()
-
-        def mirrored(values: Tensor) -> Tensor:
-            return values.flatten(0, 1).index_select(0, mirror).view_as(values)
-
+        lengths = batch.real.sum(1)
         # In training, bfloat16 gains nothing.
         halved = self.halved and states.is_cpu and not self.training
         states = states.transpose(0, 1).contiguous()
@@ -106,10 +97,7 @@ class Encoder(nn.Module):
         for rightward, leftward, norm in zip(
             self.rightward, self.leftward, self.norms, strict=True
         ):
-            states = states.bfloat16() if halved else states
-            with torch.autocast("cpu", torch.bfloat16, enabled=halved):
-                both = [rightward(states)[0], mirrored(leftward(mirrored(states))[0])]
-            read = torch.cat(both, 2).float()
+            read = read_both_ways(states, lengths, rightward, leftward, halved)
             below = read if below is None else read + below
             states = self.dropout(norm(below))
         return states.transpose(0, 1).contiguous()
