@@ -36,9 +36,7 @@ def main() -> None:
         tagged, cost = [record for batch in batches for record in batch.records], cost_of(model)
         return [*tag_accuracies(dev, tagged), cost["cpu_seconds"], cost["peak_megabytes"]]
 
-    print_with_mean(
-        [*TAGS, "CPU seconds to train", "peak MB"], row, args.treebanks
-    )
+    print_with_mean([*TAGS, "CPU seconds to train", "peak MB"], row, args.treebanks)
 
 
 if __name__ == "__main__":
