@@ -11,13 +11,13 @@ Floats = NDArray[np.float32]
 
 # The continued fraction of tanh, cut where it is right to 1e-6 for any argument within the limit.
 _LIMIT = np.float32(7.5)
-_ABOVE = tuple(np.float32([13749310575, 1964187225, 64324260, 675675, 2145, 1]) / 13749310575)
-_BELOW = tuple(np.float32([13749310575, 6547290750, 413513100, 7567560, 45045, 66]) / 13749310575)
+_ABOVE = tuple(map(np.float32, (13749310575, 1964187225, 64324260, 675675, 2145, 1)))
+_BELOW = tuple(map(np.float32, (13749310575, 6547290750, 413513100, 7567560, 45045, 66)))
 _HALF = np.float32(0.5)
 
 
 def read_both_ways(
-    states: Tensor, lengths: Tensor, rightward: nn.LSTM, leftward: nn.LSTM, halved: bool
+    states: Tensor, lengths: Tensor, rightward: nn.Module, leftward: nn.Module, halved: bool
 ) -> Tensor:
     """`[positions, sentences, 2 * hidden]` from `[positions, sentences, size]`.
 
@@ -29,7 +29,7 @@ def read_both_ways(
     positions = torch.arange(size, device=states.device)[:, None]
     mirror = torch.where(positions <= lengths, lengths - positions, positions)
     if states.is_cpu and not (halved or torch.is_grad_enabled()):
-        return _step_by_step(states, mirror, (rightward, leftward))
+        return _step_by_step(states, mirror, rightward, leftward)
     rows = (mirror * sentences + torch.arange(sentences, device=states.device)).flatten()
 
     def mirrored(values: Tensor) -> Tensor:
@@ -41,13 +41,13 @@ def read_both_ways(
     return torch.cat(both, 2).float()
 
 
-def _step_by_step(states: Tensor, mirror: Tensor, directions: tuple[nn.LSTM, nn.LSTM]) -> Tensor:
+def _step_by_step(states: Tensor, mirror: Tensor, *directions: nn.Module) -> Tensor:
     """The inputs of all steps go through one large product, which oneDNN's LSTM does not do."""
     of_input, of_hidden, *biases = (
         torch.stack(both) for both in zip(*(own.parameters() for own in directions), strict=True)
     )
     size, sentences, _ = states.shape
-    units = directions[0].hidden_size
+    units = of_hidden.shape[2]
     inputs = nn.functional.linear(states, of_input.flatten(0, 1)).view(size, sentences, 2, -1)
     hidden, cells = torch.zeros(2, 2, sentences, units)
     recurrent, output = torch.zeros(2, sentences, 4 * units), torch.empty(size, sentences, 2, units)
