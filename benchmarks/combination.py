@@ -1,6 +1,7 @@
 """Accuracy of the combination, its weighing schemes and its constraints, on dev.
 
-Weights are fitted on one half of dev and scored on the other, both ways.
+Weights are fitted on one half of dev and scored on the other, both ways. With several seeds, the
+figures are their means.
 """
 
 import argparse
@@ -9,8 +10,8 @@ from typing import get_args
 
 import numpy as np
 
-from benchmarks.corpora import DATA, FIVE, examples, path_of, print_with_mean
-from benchmarks.models import add_encoder, model_of, proposals_of
+from benchmarks.corpora import DATA, FIVE, examples, mean_row, path_of, print_with_mean
+from benchmarks.models import add_encoder, add_seeds, model_of, proposals_of
 from combiners.combination import Combination, Decision
 from combiners.constraints.definitions import HARD
 from combiners.pool import Proposals, pool_arcs
@@ -123,12 +124,17 @@ def main() -> None:
     parser.add_argument("--gold-tags", action="store_true", help="(default: predicted ones)")
     parser.add_argument("--peers", action="store_true", help="merge the peers' files instead")
     add_encoder(parser)
+    add_seeds(parser)
     args = parser.parse_args()
     if args.peers:
         print_with_mean(["best file", "equal votes", "fitted", "gain"], merging, args.treebanks)
         return
+    retag = not args.gold_tags
     caches = {
-        name: proposals_of(model_of(name, encoder=args.encoder), name, retag=not args.gold_tags)
+        name: [
+            proposals_of(model_of(name, encoder=args.encoder, seed=seed), name, retag=retag)
+            for seed in args.seeds
+        ]
         for name in args.treebanks
     }
     together = ["combined", "gain", "combined UAS", "gold arc in pool", "calibration error"]
@@ -139,7 +145,7 @@ def main() -> None:
         (get_args(Weighing), weighing),
         ([*decoders, *breaches], constraints),
     ]:
-        rows = {name: row(proposals) for name, proposals in caches.items()}
+        rows = {name: mean_row(map(row, seeds)) for name, seeds in caches.items()}
         print_with_mean(header, rows.__getitem__, args.treebanks)
 
 

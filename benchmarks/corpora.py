@@ -8,7 +8,8 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
-from typing import TypeVar
+from statistics import fmean
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -84,6 +85,17 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
         cells = (f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row)
         print("| " + " | ".join(cells) + " |", flush=True)
     print()
+
+
+def mean_row(rows: Iterable[Sequence[object]]) -> list[object]:
+    """One row for several seeds. Numbers are averaged, and texts are listed."""
+
+    def mean(cells: Sequence[Any]) -> object:
+        if isinstance(cells[0], str):
+            return ", ".join(cells)
+        return fmean(cells) if isinstance(cells[0], float) else round(fmean(cells))
+
+    return list(map(mean, zip(*rows, strict=True)))
 
 
 def print_with_mean(

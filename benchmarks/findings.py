@@ -22,7 +22,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.corpora import FIVE, OUT_OF_DOMAIN, examples, path_of, print_table
-from benchmarks.models import ENCODER, model_of
+from benchmarks.models import ENCODER, add_seeds, model_of
 from combiners.settings import CombinerSettings
 from eval.comparison import Comparison, Gold
 from eval.correlation import Outcomes, correlation
@@ -299,7 +299,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     add, numbers = parser.add_argument, options.whole_numbers
     add("--only", action="append", choices=parts)
     add("--treebanks", type=options.names, default=FIVE, metavar="A,B", help="(default: the five)")
-    add("--seeds", type=numbers, default=[1, 2, 3], metavar="1,2", help="(default: 1,2,3)")
+    add_seeds(parser, (1, 2, 3))
     add("--encoders", type=options.names, default=["none", ENCODER], metavar="none,NAME")
     add("--sizes", type=numbers, default=SIZES, metavar="M,N", help="the curve's training words")
     add("--domains", type=options.names, default=list(OUT_OF_DOMAIN), metavar="A,B")

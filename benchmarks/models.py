@@ -5,11 +5,12 @@ import json
 import logging
 import resource
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from benchmarks.corpora import CACHE, path_of
+from toolkit.cli.options import whole_numbers
 from toolkit.ensemble.ensemble import Ensemble
 from toolkit.ensemble.fitting import read_trees, train_from
 from toolkit.ensemble.settings import TrainingSettings
@@ -48,6 +49,12 @@ def model_of(
 def add_encoder(parser: argparse.ArgumentParser) -> None:
     """Add the flag that chooses the models with an encoder."""
     parser.add_argument("--encoder", nargs="?", const=ENCODER, help=f"(alone: {ENCODER})")
+
+
+def add_seeds(parser: argparse.ArgumentParser, default: Sequence[int] = (1,)) -> None:
+    """Add the flag that chooses the seeds of the models."""
+    shown = f"(default: {','.join(map(str, default))})"
+    parser.add_argument("--seeds", type=whole_numbers, default=default, metavar="M,N", help=shown)
 
 
 @contextmanager

@@ -3,8 +3,8 @@
 import argparse
 from collections.abc import Sequence
 
-from benchmarks.corpora import FIVE, path_of, print_with_mean
-from benchmarks.models import add_encoder, cost_of, model_of
+from benchmarks.corpora import FIVE, mean_row, path_of, print_with_mean
+from benchmarks.models import add_encoder, add_seeds, cost_of, model_of
 from eval.tags import tag_scores
 from toolkit.ensemble.ensemble import Ensemble
 from treebank.reading import read_treebank
@@ -24,10 +24,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("treebanks", nargs="*", default=FIVE)
     add_encoder(parser)
+    add_seeds(parser)
     args = parser.parse_args()
 
-    def row(treebank: str) -> list[object]:
-        model = model_of(treebank, encoder=args.encoder)
+    def row(treebank: str, seed: int) -> list[object]:
+        model = model_of(treebank, encoder=args.encoder, seed=seed)
         ensemble, dev = (
             Ensemble.assemble(model, retag=True),
             read_treebank(path_of(treebank, "dev")),
@@ -36,7 +37,8 @@ def main() -> None:
         tagged, cost = [record for batch in batches for record in batch.records], cost_of(model)
         return [*tag_accuracies(dev, tagged), cost["cpu_seconds"], cost["peak_megabytes"]]
 
-    print_with_mean([*TAGS, "CPU seconds to train", "peak MB"], row, args.treebanks)
+    rows = {name: mean_row(row(name, seed) for seed in args.seeds) for name in args.treebanks}
+    print_with_mean([*TAGS, "CPU seconds to train", "peak MB"], rows.__getitem__, args.treebanks)
 
 
 if __name__ == "__main__":

@@ -25,7 +25,6 @@ from treebank.sentence import BLANK, TaggerArcs
 
 # Training leaves the scores too sure of themselves on new text.
 _TEMPERATURE = 1.3
-_SETTINGS = NetworkSettings(characters=96, pretrained="all")
 # Tags are learned in fewer epochs than trees.
 _EPOCH_SHARE = 0.65
 # Most treebanks have plain quotes, and most users' text has typographic ones.
@@ -53,7 +52,7 @@ class NeuralTagger:
         train: Sequence[Example],
         dev: Sequence[Example],
         training: Training,
-        settings: NetworkSettings = _SETTINGS,
+        settings: NetworkSettings,
     ) -> Self:
         """Learn from the words that have a UPOS. `dev` serves for early stopping."""
         sentences = [sentence for sentence, _ in train]

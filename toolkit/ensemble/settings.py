@@ -3,17 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
+from parsers.neural.settings import NetworkSettings
 from toolkit.ensemble.backends import BUILT_IN, Given, Options, by_name, options_by_member
 from toolkit.ensemble.members import Member
 from toolkit.ensemble.model import TAGGER, TOKENISER
 from toolkit.tagging.udpipe_training import TokeniserSettings
 from treebank import ArcweaveError, Training, UsageError
 from treebank.settings import with_options
-
-if TYPE_CHECKING:
-    from parsers.neural.settings import NetworkSettings
 
 _TAGGER = "tagger."
 
@@ -28,9 +26,9 @@ class TaggerSettings(TokeniserSettings):
 
     iterations: int = -1
     folds: int = 2
-    layers: int = 2
-    hidden: int = 96
-    dropout: float = 0.2
+    layers: int = NetworkSettings.layers
+    hidden: int = NetworkSettings.hidden
+    dropout: float = NetworkSettings.dropout
     characters: int = 96
     pretrained: Literal["all", "lower", "upper", "none"] = "all"
 
@@ -41,10 +39,8 @@ class TaggerSettings(TokeniserSettings):
         if self.folds == 1 or self.folds > 20:
             raise UsageError("'folds' is 0, or from 2 to 20")
 
-    def network(self) -> "NetworkSettings":
+    def network(self) -> NetworkSettings:
         """The settings of the tagger's network, checked."""
-        from parsers.neural.settings import NetworkSettings
-
         sizes = self.layers, self.hidden, self.dropout, self.characters
         return NetworkSettings(max(0, self.iterations), *sizes, self.pretrained)
 
