@@ -1,6 +1,7 @@
 """Cutting words into an encoder's sub-words."""
 
 import json
+from codecs import BOM_UTF8
 from pathlib import Path
 from typing import Any
 
@@ -59,7 +60,7 @@ def _read(folder: Path) -> Any:
     """Several times quicker than by way of `transformers`, and in half the memory."""
     from tokenizers import Tokenizer
 
-    return Tokenizer.from_file(str(folder / TOKENISER))
+    return Tokenizer.from_buffer((folder / TOKENISER).read_bytes().removeprefix(BOM_UTF8))
 
 
 def _convert(folder: Path) -> Any:

@@ -70,6 +70,14 @@ def test_layers_above_the_bands_are_not_needed(tiny):
     assert np.array_equal(PretrainedEncoder.open(tiny).encode(SENTENCES), before)
 
 
+def test_files_that_a_windows_editor_saved_are_the_same_encoder(tiny):
+    before = PretrainedEncoder.open(tiny)
+    for file in tiny.glob("*.json"):
+        file.write_text(file.read_text("utf-8"), "utf-8-sig", newline="\r\n")
+    after = PretrainedEncoder.reopen(before.reference)
+    assert np.array_equal(after.encode(SENTENCES), before.encode(SENTENCES))
+
+
 def test_a_vocabulary_file_serves_as_the_tokeniser(small_encoder, small_folder, tmp_path):
     from tokenizers import Tokenizer
 
