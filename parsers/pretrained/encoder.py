@@ -2,9 +2,10 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
+from itertools import accumulate
 from pathlib import Path
 from typing import Any, Self, get_args
 
@@ -20,12 +21,14 @@ from parsers.pretrained.precision import Precision, set_precision
 from parsers.pretrained.reference import EncoderReference, choose_bands
 from parsers.pretrained.subwords import Tokeniser
 from parsers.pretrained.transformer import load_transformer
-from parsers.pretrained.windows import Window, by_length, windows
-from parsers.processor import has_int8
+from parsers.pretrained.windows import Window, by_length, text_windows, windows
+from parsers.processor import float32_forced, has_int8, own_defaults
 from treebank.errors import ArcweaveError, UsageError
 
 # Small batches stay in the processor's cache.
 _CPU_TOKENS, _GPU_TOKENS = 384, 8192
+# Low layers look at near neighbours, and attention is quadratic.
+_TEXT_WIDTH = 128
 
 # Settings that change the states but not the weights. Stored checksums depend on them.
 _TELLING_SETTINGS = (
@@ -47,6 +50,7 @@ _SAMPLE = (
 class PretrainedEncoder:
     """Made by `open` or `reopen`. Threads may share one, and it pickles without its weights."""
 
+    @own_defaults()
     def __init__(
         self,
         name: str,
@@ -59,6 +63,7 @@ class PretrainedEncoder:
     ) -> None:
         self._folder, self._device = folder, _usable(device, precision)
         self._wanted_precision = precision
+        precision = "float32" if float32_forced() else precision
         model_class, config = read_architecture(name, folder)
         weights = read_checkpoint(name, folder, model_class.base_model_prefix)
         self._tokeniser = Tokeniser(name, folder)
@@ -147,9 +152,8 @@ class PretrainedEncoder:
             all_windows += windows([split(word) for word in sentence], words, self._width)
             words += len(sentence)
         states = np.empty((words, len(self.reference.bands), self.reference.size), np.float16)
-        on_cpu = self._device.type == "cpu"
-        batches = by_length(all_windows, _CPU_TOKENS if on_cpu else _GPU_TOKENS)
-        if threads > 1 and on_cpu:
+        batches = self._batches(all_windows)
+        if threads > 1 and self._device.type == "cpu":
             with ThreadPoolExecutor(threads) as pool:
                 list(pool.map(partial(self._encode_batch, states=states), batches))
         else:
@@ -157,11 +161,45 @@ class PretrainedEncoder:
                 self._encode_batch(batch, states)
         return states
 
+    @own_defaults()
+    @torch.inference_mode()
+    def encode_text(
+        self, texts: Sequence[str], layer: int
+    ) -> list[tuple[NDArray[np.int64], NDArray[np.float16]]]:
+        """For each raw text, its sub-words' [sub-words, 2] spans and [sub-words, size] states.
+
+        Only the lowest `layer` layers run, or all that the bands need if those are fewer. Spans
+        count code points. Sub-words can share a character, and one of spaces has an empty span.
+        """
+        if layer < 0:
+            raise UsageError(f"the encoder's layers are numbered from 0, and {layer} is none")
+        split = [self._tokeniser.split_text(text) for text in texts]
+        starts = [0, *accumulate(len(ids) for ids, _ in split)]
+        all_windows: list[Window] = []
+        for (ids, _), first in zip(split, starts, strict=False):
+            all_windows += text_windows(ids, first, min(self._width, _TEXT_WIDTH))
+        states = np.empty((starts[-1], self.reference.size), np.float16)
+        for batch in self._batches(all_windows):
+            outputs = self._network.lower(self._ids(batch), layer).half().cpu().numpy()
+            for window, output in zip(batch, outputs, strict=True):
+                start, count = len(self._tokeniser.opening) + window.start, len(window.lengths)
+                states[window.word : window.word + count] = output[start : start + count]
+        return [
+            (spans, states[first : first + len(spans)])
+            for (_, spans), first in zip(split, starts, strict=False)
+        ]
+
+    def _batches(self, all_windows: Sequence[Window]) -> Iterator[list[Window]]:
+        return by_length(all_windows, _CPU_TOKENS if self._device.type == "cpu" else _GPU_TOKENS)
+
+    def _ids(self, batch: Sequence[Window]) -> torch.Tensor:
+        return torch.tensor([self._framed(window.ids) for window in batch], device=self._device)
+
+    @own_defaults()
     @torch.inference_mode()
     def _encode_batch(self, batch: Sequence[Window], states: NDArray[np.float16]) -> None:
         """Fill in the rows of the batch's words, each with the mean of its sub-words."""
-        ids = torch.tensor([self._framed(window.ids) for window in batch], device=self._device)
-        outputs = self._network(ids).cpu()
+        outputs = self._network(self._ids(batch)).cpu()
         for window, output in zip(batch, outputs, strict=True):
             lengths = torch.tensor(window.lengths)
             start = len(self._tokeniser.opening) + window.start
@@ -189,7 +227,8 @@ def _usable(device: str, precision: Precision) -> torch.device:
         torch.zeros(1, device=device).cpu()
     except (RuntimeError, AssertionError, ImportError) as error:
         raise UsageError(f"cannot encode on the device '{device}': {cause_of(error)}") from error
-    if precision == "int8" and not (torch.device(device).type == "cpu" and has_int8()):
+    has_integers = torch.device(device).type == "cpu" and has_int8()
+    if precision == "int8" and not (has_integers or float32_forced()):
         raise UsageError("the encoder runs in int8 only on a CPU with AVX2; choose float32")
     return torch.device(device)
 

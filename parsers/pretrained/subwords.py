@@ -5,6 +5,9 @@ from codecs import BOM_UTF8
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from parsers.pretrained.files import TOKENISER, names_in, tokeniser_files
 from parsers.pretrained.libraries import cause_of
 from treebank.errors import ArcweaveError
@@ -44,6 +47,13 @@ class Tokeniser:
         """A word's sub-words. One that has none, such as a soft hyphen, is the unknown word."""
         text = word.encode(errors="replace").decode()
         return self._ids(self._space + text) or [self._unknown]
+
+    def split_text(self, text: str) -> tuple[list[int], NDArray[np.int64]]:
+        """The sub-words of running text, and their [sub-words, 2] spans without leading spaces."""
+        text = text.encode(errors="replace").decode()
+        encoding = self._tokeniser.encode(text, add_special_tokens=False)
+        spans = [(end - len(text[start:end].lstrip()), end) for start, end in encoding.offsets]
+        return encoding.ids, np.array(spans, np.int64).reshape(-1, 2)
 
     def description(self) -> list[object]:
         """What decides the sub-words, in a form that survives saving the tokeniser anew."""

@@ -1,12 +1,14 @@
 """The lower layers of a pretrained transformer, from sub-words to the states of its bands."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import torch
 from torch import Tensor, nn
 
 from parsers.pretrained.checkpoint import StoredEmbedding, StoredTensor
+from parsers.pretrained.early_exit import add_exits, input_of_layer
 from parsers.pretrained.files import CONFIG
 from parsers.pretrained.libraries import cause_of
 from parsers.pretrained.reference import Bands
@@ -22,6 +24,8 @@ class Transformer(nn.Module):
     def __init__(self, model: Any, bands: Bands) -> None:
         super().__init__()
         self.model, self.bands = model, bands
+        self.depth = max(map(max, bands))
+        add_exits(model)
         # RoBERTa and its kin number their positions from after the padding's index.
         unused = getattr(getattr(model, "embeddings", None), "padding_idx", None)
         positions = getattr(model.config, "max_position_embeddings", 0)
@@ -30,14 +34,29 @@ class Transformer(nn.Module):
 
     def forward(self, ids: Tensor) -> Tensor:
         """[sequences, length] sub-words -> [sequences, length, bands, size]."""
-        layers = self.model(
-            input_ids=ids, output_hidden_states=True, return_dict=True
-        ).hidden_states
-        means = [
-            sum(_rescale(layers[layer][:, : ids.shape[1]], len(band)) for layer in band)
-            for band in self.bands
-        ]
+        layers = self._all_layers(ids)
+        means = [sum(_rescale(layers[layer], len(band)) for layer in band) for band in self.bands]
         return torch.stack([torch.as_tensor(mean) for mean in means], dim=2)
+
+    def lower(self, ids: Tensor, layer: int) -> Tensor:
+        """[sequences, length] sub-words -> their [sequences, length, size] states at `layer`."""
+        early = layer < self.depth and self._exits_early
+        states = input_of_layer(self.model, ids, layer) if early else None
+        if states is None:
+            states = self._all_layers(ids)[min(layer, self.depth)]
+        return _rescale(states[:, : ids.shape[1]], 1)
+
+    @cached_property
+    def _exits_early(self) -> bool:
+        """Whether a layer's input is the state below it. A few architectures rearrange it."""
+        ids = torch.arange(5, 8, device=self.model.device)[None]
+        states = input_of_layer(self.model, ids, self.depth - 1)
+        return states is not None and torch.equal(states[:, :3], self._all_layers(ids)[-2])
+
+    def _all_layers(self, ids: Tensor) -> list[Tensor]:
+        outputs = self.model(input_ids=ids, output_hidden_states=True, return_dict=True)
+        # Some architectures pad their input.
+        return [states[:, : ids.shape[1]] for states in outputs.hidden_states]
 
 
 def _rescale(states: Tensor, layers: int) -> Tensor:

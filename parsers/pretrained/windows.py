@@ -42,6 +42,24 @@ def windows(words: Sequence[list[int]], first: int, width: int) -> Iterator[Wind
         word = end
 
 
+def text_windows(ids: list[int], first: int, width: int) -> Iterator[Window]:
+    """Cover running text with the fewest windows, all equally long. Each sub-word is a word.
+
+    >>> [(window.ids[0], window.word) for window in text_windows(list(range(40)), 0, 32)]
+    [(0, 0), (18, 20)]
+    """
+    margin = width // 16
+    count = max(1, ceil((len(ids) - 2 * margin) / (width - 2 * margin)))
+    length = ceil((len(ids) + 2 * margin * (count - 1)) / count)
+    done = 0
+    while done < len(ids):
+        left = max(0, min(done - margin, len(ids) - length))
+        right = left + length
+        end = right if right == len(ids) else right - margin
+        yield Window(ids[left:right], first + done, done - left, [1] * (end - done))
+        done = end
+
+
 def by_length(all_windows: Iterable[Window], tokens: int) -> Iterator[list[Window]]:
     """Batches of equally long windows, the longest first, of about `tokens` sub-words at most.
 

@@ -10,7 +10,14 @@ from safetensors.torch import load_file, save_file
 
 from parsers.pretrained import PretrainedEncoder
 from parsers.pretrained.precision import state_error
-from tests.parsers.pretrained.tiny import SENTENCES, SHAPES, plain_states, save_tiny
+from tests.parsers.pretrained.tiny import (
+    SENTENCES,
+    SHAPES,
+    TEXT,
+    plain_states,
+    plain_text_states,
+    save_tiny,
+)
 from treebank.errors import UsageError
 
 ENGLISH = [
@@ -42,12 +49,16 @@ def test_a_real_encoder_agrees_with_plain_transformers(small_encoder, small_fold
 def test_each_architecture_agrees_with_plain_transformers(kind, tmp_path):
     save_tiny(tmp_path, kind)
     bands = ((0, 1), (2,))
-    exact = plain_states(tmp_path, SENTENCES, bands)
+    exact, plain = plain_states(tmp_path, SENTENCES, bands), plain_text_states(tmp_path, TEXT[0])
     encoder = PretrainedEncoder.open(tmp_path, bands=bands, precision="float32")
     np.testing.assert_allclose(encoder.encode(SENTENCES), exact, atol=0.005)
     quick = PretrainedEncoder.open(tmp_path, bands=bands)
     assert error(quick.encode(SENTENCES), exact) < 0.1
     assert np.isfinite(quick.encode([SENTENCES[0] * 20])).all()
+    assert quick._network._exits_early
+    for layer in 0, 1, 9:
+        [(_, states)] = encoder.encode_text([TEXT[0]], layer)
+        np.testing.assert_allclose(states, plain[min(layer, 2)], atol=0.005)
 
 
 def test_shards_in_half_precision_are_read(tiny, tmp_path):
@@ -99,6 +110,51 @@ def test_an_odd_word_has_a_state_and_displaces_no_other(small_encoder, word):
     assert np.isfinite(states).all() and states.any(-1).all()
     usual = small_encoder.encode([["Dogs", "bark"]]).astype(np.float32)
     assert np.einsum("wbs,vbs->wv", usual, states).argmax(1).tolist() == [0, 2]
+
+
+def test_spans_count_the_code_points_of_the_text(small_encoder):
+    texts = ["", " \n", "🎂 Jose\u0301's  \ud800 [SEP] cake", "seven rivers " * 200]
+    spans, states = zip(*small_encoder.encode_text(texts, 2), strict=True)
+    assert [len(rows) for rows in spans] == [len(rows) for rows in states]
+    cut = [[text[a:b] for a, b in rows] for text, rows in zip(texts, spans, strict=True)]
+    assert cut[:2] == [[], []] and cut[3] == texts[3].split()
+    assert cut[2] == ["🎂", "Jose", "'", "s", "\ud800", "[", "SEP", "]", "cake"]
+    likeness = states[3].astype(np.float32) @ states[3][2:4].T.astype(np.float32)
+    assert likeness.argmax(1).tolist() == [0, 1] * 200
+
+
+def test_text_leaves_the_upper_layers_alone_while_other_threads_use_them(tiny):
+    encoder, calls = PretrainedEncoder.open(tiny, bands=[[3]]), []
+    words, [(_, text)] = encoder.encode(SENTENCES), encoder.encode_text(TEXT[:1], 1)
+    first, second, _ = encoder._network.model.encoder.layer
+
+    def meanwhile(*_):
+        hook.remove()
+        with ThreadPoolExecutor(1) as pool:
+            assert np.array_equal(pool.submit(encoder.encode, SENTENCES).result(), words)
+        second.register_forward_hook(lambda *_: calls.append("second"))
+
+    hook = first.register_forward_hook(meanwhile)
+    assert np.array_equal(encoder.encode_text(TEXT[:1], 1)[0][1], text)
+    assert not calls
+
+
+def test_the_callers_defaults_change_nothing(tiny):
+    def states():
+        encoder = PretrainedEncoder.open(tiny)
+        return encoder.encode(SENTENCES).tobytes(), encoder.encode_text(TEXT, 1)[0][1].tobytes()
+
+    usual = states()
+    torch.set_default_dtype(torch.float64)
+    torch.set_default_device("meta")
+    try:
+        with torch.autocast("cpu"):
+            assert states() == usual
+            assert torch.is_autocast_enabled("cpu")
+        assert (torch.ones(1).dtype, torch.ones(1).device.type) == (torch.float64, "meta")
+    finally:
+        torch.set_default_dtype(torch.float32)
+        torch.set_default_device(None)
 
 
 def test_no_words_give_no_rows(small_encoder):

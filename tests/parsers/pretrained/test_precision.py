@@ -67,3 +67,10 @@ def test_auto_follows_the_processor_and_the_error(
     automatic, named = PretrainedEncoder.open(tiny), PretrainedEncoder.open(tiny, precision=chosen)
     assert automatic.precision == chosen
     assert (automatic.encode([["a", "dog"]]) == named.encode([["a", "dog"]])).all()
+
+
+def test_the_user_can_force_float32(tiny, monkeypatch):
+    monkeypatch.setenv("ARCWEAVE_FLOAT32", "1")
+    assert not precision.has_int8() and not precision.has_bfloat16()
+    for wanted in "auto", "int8", "bfloat16":
+        assert PretrainedEncoder.open(tiny, precision=wanted).precision == "float32"

@@ -3,7 +3,7 @@ from itertools import count, islice
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from parsers.pretrained.windows import Window, by_length, windows
+from parsers.pretrained.windows import Window, by_length, text_windows, windows
 
 
 @settings(derandomize=True, deadline=None)
@@ -22,6 +22,18 @@ def test_each_word_is_kept_once_with_context_on_both_sides(lengths, width):
         assert window.ids[0] == 0 or window.start >= width // 8
         assert window.ids[-1] == total - 1 or len(window.ids) - at >= width // 8
     assert kept == words
+
+
+@settings(derandomize=True, deadline=None)
+@given(st.integers(0, 700), st.integers(8, 130))
+def test_each_subword_of_a_text_is_kept_once_with_context(total, width):
+    kept = []
+    for window in text_windows(list(range(total)), 5, width):
+        assert len(window.ids) <= width and window.word == 5 + len(kept)
+        kept += window.ids[window.start : window.start + len(window.lengths)]
+        assert window.ids[0] == 0 or window.start >= width // 16
+        assert kept[-1] == total - 1 or window.ids[-1] - kept[-1] >= width // 16
+    assert kept == list(range(total))
 
 
 def test_a_word_of_hundreds_of_subwords_keeps_its_ends():

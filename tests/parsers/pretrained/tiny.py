@@ -76,8 +76,16 @@ def save_tiny(folder, kind, **settings):
 
 
 @torch.no_grad()
-def plain_states(folder, sentences, bands):
-    """Each sentence alone, as running text, through all of the model."""
+def plain_text_states(folder, text):
+    """The [layers, sub-words, size] states of a text, through all of the model."""
+    model, tokeniser = _plain(folder)
+    encoding = tokeniser.encode(text)
+    layers = torch.cat(model(torch.tensor([encoding.ids]), output_hidden_states=True).hidden_states)
+    layers = layers[:, torch.tensor(encoding.special_tokens_mask) == 0]
+    return (layers / layers.abs().mean(-1, keepdim=True)).numpy()
+
+
+def _plain(folder):
     from tokenizers import Tokenizer
     from transformers import AutoModel
 
@@ -85,6 +93,13 @@ def plain_states(folder, sentences, bands):
     model = model.get_encoder() if model.config.is_encoder_decoder else model
     tokeniser = Tokenizer.from_file(str(folder / "tokenizer.json"))
     tokeniser.no_padding()
+    return model, tokeniser
+
+
+@torch.no_grad()
+def plain_states(folder, sentences, bands):
+    """Each sentence alone, as running text, through all of the model."""
+    model, tokeniser = _plain(folder)
     rows = []
     for words in sentences:
         encoding = tokeniser.encode("".join(f" {word}" for word in words))
