@@ -13,10 +13,14 @@ from combiners.constraints.induction import learn_constraints
 from combiners.decoding.decoder import Route, decode
 from combiners.decoding.lattice import build_lattice
 from combiners.labelling import Labelling
-from combiners.pool import Pool, Proposals, pool_arcs
+from combiners.pool import TAGGER_VOTE, Pool, Proposals, is_mute, pool_arcs
 from combiners.settings import CombinerSettings
+from combiners.weighting.priors import Priors
 from combiners.weighting.weights import Weights
 from treebank import Arc, Example, KBestArcs, Sentence, Tree
+
+# On so few words a member may well have nothing to say, and its fitted weights expect that.
+_FEW_WORDS = 100
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,13 +39,15 @@ class Combination:
     """With nothing learned, members are weighed by their agreement, under the constraints of UD.
 
     Members err differently when a tagger has erred before them, so there are weights for
-    sentences with given tags and weights for sentences with predicted tags.
+    sentences with given tags and weights for sentences with predicted tags. `priors` tells
+    of the members of one run, and is not stored.
     """
 
     constraints: Constraints = field(default_factory=Constraints)
     labelling: Labelling | None = None
     given_weights: Weights = field(default_factory=Weights)
     predicted_weights: Weights = field(default_factory=Weights)
+    priors: Priors = field(default_factory=dict)
 
     @classmethod
     def learn_constraints(cls, treebank: Sequence[Example]) -> Self:
@@ -116,12 +122,13 @@ class Combination:
         """
         if not sentences:
             return []
-        own_tree = settings.leaves_alone(len(proposals)) and wanted == 1 and fixed is None
-        if own_tree and not calibrate and (finished := self._finished(*proposals.values())):
+        voters = self._voters(sentences, proposals)
+        own_tree = settings.leaves_alone(len(voters)) and wanted == 1 and fixed is None
+        if own_tree and not calibrate and (finished := self._finished(proposals[voters[0]])):
             return finished
-        pool = pool_arcs(sentences, proposals, self.labelling)
+        pool = self._pool(sentences, proposals, voters)
         probability = self._probabilities(sentences, pool, settings)
-        constraints = self.enforced(settings, len(proposals))
+        constraints = self.enforced(settings, len(voters))
         doubtful = np.concatenate([doubtful_tags(sentence) for sentence in sentences])
         lattice = build_lattice(pool, probability, constraints, fixed, own_tree, doubtful)
         ranked = []
@@ -140,6 +147,23 @@ class Combination:
                 decisions.append(Decision(tree, confidence, score, route, relaxed))
             ranked.append(decisions)
         return ranked
+
+    def _voters(self, sentences: Sequence[Sentence], proposals: Proposals) -> list[str]:
+        """The members that have something to say, in an order that does not depend on theirs.
+
+        Those with weights come first, then files as the user trusts them, backends and grammars.
+        """
+        members, weighed = [n for n in proposals if n != TAGGER_VOTE], self.weights.accuracies
+        kinds = {**self.priors, **{name: "file" for name in members if name not in self.priors}}
+        order = [*weighed, *(name for name, kind in kinds.items() if kind == "file")]
+        order += sorted(kinds, key=lambda name: (kinds[name] == "grammar", name))
+        members.sort(key=order.index)
+        expected = weighed if sum(map(len, sentences)) <= _FEW_WORDS else ()
+        return [n for n in members if n in expected or not is_mute(proposals[n])] or members[:1]
+
+    def _pool(self, sentences: Sequence[Sentence], proposals: Proposals, voters: list[str]) -> Pool:
+        heard = {name: proposals[name] for name in (*voters, TAGGER_VOTE) if name in proposals}
+        return pool_arcs(sentences, heard, self.labelling)
 
     def _probabilities(
         self, sentences: Sequence[Sentence], pool: Pool, settings: CombinerSettings
@@ -182,7 +206,7 @@ class Combination:
         """The pool with its combined probabilities, each word's decided arc first."""
         if not sentences:
             return []
-        pool = pool_arcs(sentences, proposals, self.labelling)
+        pool = self._pool(sentences, proposals, self._voters(sentences, proposals))
         probability = self._probabilities(sentences, pool, settings)
         rows = [
             [Arc(*arc)]

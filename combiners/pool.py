@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 from combiners.labelling import Labelling
 from combiners.underspecified import Votes, specified
 from treebank import NO_HEAD, KBestArcs, Sentence, Tree
-from treebank.sentence import TaggerArcs
 
 Indices = NDArray[np.int64]
 Proposals = Mapping[str, Sequence[KBestArcs]]
 ABSENT = -1
+# Among the proposals, the key of the arcs of a format 2 model's tagger, which is no member.
+TAGGER_VOTE = "(tagger)"
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,6 @@ class Words:
     tags: tuple[str, ...]  # the last stands for the root
     tag_confidence: NDArray[np.float32]  # [words] the tagger's probability, 1 for a given tag
     forms: Sequence[str]  # [words]
-    tagger_arcs: Sequence[TaggerArcs | None]  # [sentences]
 
     @classmethod
     def of(cls, sentences: Sequence[Sentence]) -> Self:
@@ -41,8 +41,7 @@ class Words:
         sure = chain.from_iterable(s.tag_confidence or (1.0,) * len(s) for s in sentences)
         confidence = np.fromiter(sure, np.float32, len(upos))
         forms = list(chain.from_iterable(sentence.forms for sentence in sentences))
-        first, arcs = starts[:-1].repeat(lengths), [sentence.tagger_arcs for sentence in sentences]
-        return cls(starts, first, tag, (*index, "<root>"), confidence, forms, arcs)
+        return cls(starts, starts[:-1].repeat(lengths), tag, (*index, "<root>"), confidence, forms)
 
     def __len__(self) -> int:
         return len(self.tag)
@@ -81,6 +80,7 @@ class Pool:
     probability: NDArray[np.float32]  # [members, candidates]
     rank: Indices  # [members, candidates] 0 for the member's own choice, or ABSENT
     rule: Indices  # [members, candidates] into `rule_names`, 0 for none
+    evidence: Proposals  # arcs that speak for candidates, and propose none
 
     def __len__(self) -> int:
         return len(self.word)
@@ -113,6 +113,8 @@ def pool_arcs(
     Without a treebank's `labelling`, one is guessed from the proposals.
     """
     words = Words.of(sentences)
+    evidence = {name: arcs for name, arcs in proposals.items() if name == TAGGER_VOTE}
+    proposals = {name: arcs for name, arcs in proposals.items() if name not in evidence}
     labels: dict[str, int] = {}
     rules = {"": 0}
     parts = [_votes(at, arcs, words, labels, rules) for at, arcs in enumerate(proposals.values())]
@@ -141,7 +143,12 @@ def pool_arcs(
     ranks.flat[cell[::-1]], fired.flat[cell[::-1]] = rank[::-1], rule[::-1]
     names = tuple(proposals), deprels, tuple(rules)
     arcs = word[first], head[first], label[first]
-    return Pool(words, *names, labelling, *arcs, summed.astype(np.float32), ranks, fired)
+    return Pool(words, *names, labelling, *arcs, summed.astype(np.float32), ranks, fired, evidence)
+
+
+def is_mute(proposal: Sequence[KBestArcs]) -> bool:
+    """Whether a member abstains on every word."""
+    return all((arcs.heads == NO_HEAD).all() for arcs in proposal)
 
 
 def _votes(

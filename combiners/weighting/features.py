@@ -12,6 +12,7 @@ from combiners.weighting.stacking import tagger_probabilities, with_tagger
 from treebank.compiled import kernel
 
 MIXTURE = "log mixture"
+OF_TAGGER = "tagger's "
 _FLOOR = np.float32(0.003)
 _USUAL_SUPPORT = 0.75
 # A larger value makes up for the prior, which suits features that fire far more often.
@@ -57,8 +58,8 @@ def measures(pool: Pool, mixture: NDArray[np.float64]) -> Iterator[tuple[str, ND
     doubts = _tag_doubts(pool)
     yield from doubts.items()
     for part, probability in stacked.items():
-        yield f"tagger's probability of the {part}", probability
-        yield f"tagger's log probability of the {part}", np.log(probability + _FLOOR)
+        yield f"{OF_TAGGER}probability of the {part}", probability
+        yield f"{OF_TAGGER}log probability of the {part}", np.log(probability + _FLOOR)
     _, labelled = np.unique(pool.word * len(pool.deprels) + pool.label, return_inverse=True)
     chosen = pool.rank == 0
     same_head = [pool.over_labels(own) for own in chosen]

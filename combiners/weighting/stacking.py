@@ -1,13 +1,14 @@
 """Stacking: the arcs that the tagger predicts on the side, as features of the members' arcs.
 
 The tagger reads only the words, so its errors are not those of the members, which read its tags.
-It proposes no candidate itself.
+It proposes no candidate itself. Only models of format 2 use this; in later ones the tagger's parse
+is a member.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
-from combiners.pool import ABSENT, Pool
+from combiners.pool import ABSENT, TAGGER_VOTE, Pool, is_mute
 
 # One or two members are left to themselves, so that they can be studied without a network's help.
 FEWEST_MEMBERS = 3
@@ -16,8 +17,8 @@ _SHARE = 0.25
 
 def tagger_probabilities(pool: Pool) -> dict[str, NDArray[np.float32]]:
     """The tagger's probability of each candidate's arc, head and label, if it gave any."""
-    given = [arcs for arcs in pool.words.tagger_arcs if arcs is not None]
-    if len(pool.members) < FEWEST_MEMBERS or not given:
+    given = [arcs for arcs in pool.evidence.get(TAGGER_VOTE, ()) if not is_mute([arcs])]
+    if not given:
         return {}
     numbers = {deprel: at for at, deprel in enumerate(pool.deprels)}
     # One tagger has tagged them all.
@@ -25,7 +26,8 @@ def tagger_probabilities(pool: Pool) -> dict[str, NDArray[np.float32]]:
     has_arcs = _has_arcs(pool)
     row = (has_arcs.cumsum() - 1)[pool.word]
     heads, labels, probabilities = (
-        np.concatenate([arcs[column] for arcs in given])[row] for column in range(3)
+        np.concatenate([getattr(arcs, column) for arcs in given])[row]
+        for column in ("heads", "labels", "probabilities")
     )
     probabilities *= has_arcs[pool.word, None]
     same_head, same_label = heads == pool.head[:, None], renumbered[labels] == pool.label[:, None]
@@ -42,5 +44,5 @@ def with_tagger(
 
 
 def _has_arcs(pool: Pool) -> NDArray[np.bool_]:
-    words = pool.words
-    return np.repeat([arcs is not None for arcs in words.tagger_arcs], np.diff(words.starts))
+    tagged = [not is_mute([arcs]) for arcs in pool.evidence[TAGGER_VOTE]]
+    return np.repeat(tagged, np.diff(pool.words.starts))

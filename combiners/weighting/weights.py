@@ -1,7 +1,7 @@
 """The weighing schemes, which turn a pool into one probability a candidate."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from itertools import combinations
 from typing import Any, Self
 
@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from combiners.labelling import Labelling
-from combiners.pool import Indices, Pool, Proposals, pool_arcs
+from combiners.pool import TAGGER_VOTE, Indices, Pool, Proposals, is_mute, pool_arcs
 from combiners.settings import Weighing
 from combiners.weighting.dawid_skene import dawid_skene
+from combiners.weighting.features import OF_TAGGER
 from combiners.weighting.loglinear import Floats, LogLinear
 from treebank import Example
 from treebank.progress import progress
@@ -48,7 +49,10 @@ class Accuracy:
 
 @dataclass(frozen=True)
 class Weights:
-    """Each member's accuracy, and a fitted model for each set of members that may be asked for."""
+    """Each member's accuracy, and a fitted model for each set of members that may be asked for.
+
+    Of two members' equally likely arcs, that of the earlier in `accuracies` wins.
+    """
 
     accuracies: Mapping[str, Accuracy] = field(default_factory=dict)
     models: Mapping[frozenset[str], LogLinear] = field(default_factory=dict)
@@ -61,20 +65,39 @@ class Weights:
         labelling: Labelling,
         subsets: Sequence[Sequence[str]] | None = None,
     ) -> Self:
-        """Fit on the members' arcs for sentences that they were not trained on."""
+        """Fit on the members' arcs for sentences that they were not trained on.
+
+        Nothing is learned of a member that abstains on all of them.
+        """
+        proposals = {name: own for name, own in sorted(proposals.items()) if not is_mute(own)}
+        if not proposals.keys() - {TAGGER_VOTE}:
+            return cls()
         sentences, gold = [e.sentence for e in held_out], [e.tree for e in held_out]
         whole = pool_arcs(sentences, proposals, labelling)
         right, known = whole.matches(gold)
-        accuracies = {
-            name: Accuracy.measure(whole, at, right, known) for at, name in enumerate(proposals)
+        measured = {
+            name: Accuracy.measure(whole, at, right, known) for at, name in enumerate(whole.members)
         }
+        accuracies = dict(sorted(measured.items(), key=lambda pair: -pair[1].overall))
         voting = cls(accuracies)
+        wanted = (frozenset(own).intersection(accuracies) for own in subsets or _subsets(measured))
         models = {}
-        for subset in progress(subsets or _subsets(list(proposals)), "weights", "set"):
-            pool = pool_arcs(sentences, {name: proposals[name] for name in subset}, labelling)
+        for subset in progress(list(filter(None, dict.fromkeys(wanted))), "weights", "set"):
+            arcs = {name: own for name, own in proposals.items() if name in subset}
+            pool = pool_arcs(sentences, {**arcs, **whole.evidence}, labelling)
             mixture = voting.probabilities(pool, "accuracy")
-            models[frozenset(subset)] = LogLinear.fit(pool, mixture, *pool.matches(gold))
+            models[subset] = LogLinear.fit(pool, mixture, *pool.matches(gold))
         return cls(accuracies, models)
+
+    @property
+    def hears_tagger(self) -> bool:
+        """Whether the weights were fitted with `TAGGER_VOTE`."""
+        return bool(self._of_tagger())
+
+    def _of_tagger(self) -> dict[str, float]:
+        """The weights of the tagger's features in the largest set of members."""
+        dense = self.models[max(self.models, key=len)].dense if self.models else {}
+        return {name: weight for name, weight in dense.items() if name.startswith(OF_TAGGER)}
 
     def probabilities(self, pool: Pool, weighing: Weighing) -> Floats:
         """Each candidate's probability. A member without weights counts as one equal voter.
@@ -94,6 +117,9 @@ class Weights:
             votes /= np.maximum(1, np.bincount(pool.word, votes))[pool.word]
         model = self.models.get(frozenset(pool.members[at] for at in weighed))
         if weighing == "fitted" and model:
+            if TAGGER_VOTE in pool.evidence:
+                # Format 2 fitted no weights for the tagger beside one or two members.
+                model = replace(model, dense={**self._of_tagger(), **model.dense})
             votes = model.probabilities(pool, votes)
         others = np.delete(pool.probability, weighed, axis=0).sum(axis=0)
         return np.asarray((len(weighed) * votes + others) / len(pool.members))
@@ -127,7 +153,7 @@ def _trust(pool: Pool, accuracy: Accuracy, weighing: Weighing) -> Floats:
     return np.asarray((shares / (1 - shares)) ** _SHARPNESS)
 
 
-def _subsets(members: Sequence[str]) -> list[tuple[str, ...]]:
+def _subsets(members: Collection[str]) -> list[tuple[str, ...]]:
     """Every subset of a few members; of many, each alone, all but one, and all."""
     count = len(members)
     sizes = range(1, count + 1) if count <= _ALL_SUBSETS_UP_TO else (1, count - 1, count)

@@ -7,7 +7,8 @@ import numpy as np
 from combiners.constraints.definitions import HARD, Barrier, Constraints, Unique, doubtful_tags
 from combiners.decoding.lattice import build_lattice
 from combiners.pool import pool_arcs
-from treebank import Arc, KBestArcs, Sentence
+from treebank import Arc, Example, KBestArcs, Sentence, Tree
+from treebank.arcs import arcs_of_trees
 from treebank.labels import UD_GROUPS
 
 TAGS = ["NOUN", "VERB", "DET"]
@@ -21,6 +22,27 @@ def sentence_of(tags):
 
 def arcs_of(*words):
     return [KBestArcs.from_lists([[Arc(*arc) for arc in word] for word in words])]
+
+
+def noisy_members(accuracies, sentences=60, seed=0):
+    """Gold trees of six words, and members that get each arc right with the given chance."""
+    random = np.random.default_rng(seed)
+
+    def guess():
+        heads = [0, *(int(random.integers(1, word)) for word in range(2, 7))]
+        return np.array(heads), np.array(["root", *random.choice(["obj", "obl", "nmod"], 5)])
+
+    def tree_of(heads, labels):
+        return Tree(tuple(heads.tolist()), tuple(labels.tolist()))
+
+    gold, trees = [], {name: [] for name in accuracies}
+    for _ in range(sentences):
+        truth = guess()
+        gold.append(Example(sentence_of(random.choice(TAGS, 6).tolist()), tree_of(*truth)))
+        for name, accuracy in accuracies.items():
+            right = random.random(6) < accuracy
+            trees[name].append(tree_of(*map(np.where, [right] * 2, truth, guess())))
+    return gold, {name: arcs_of_trees(own) for name, own in trees.items()}
 
 
 def constraint_sets():
