@@ -1,5 +1,6 @@
 """The compression parser as a backend: a grammar, with labels and probabilities from a treebank."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -8,15 +9,18 @@ from typing import Self
 import numpy as np
 
 from parsers.compression.engine import Derivation, Engine, gold_heads
+from parsers.compression.induction import is_induced
 from parsers.compression.labelling import CUES, Labelling
 from parsers.compression.precision import Outcomes, Precision
 from parsers.compression.reading import parse_grammar, read_grammar
+from parsers.compression.revision import unchanged_rules
 from parsers.compression.selection import choose_grammar
 from treebank import NO_HEAD, Example, KBestArcs, Sentence, Training
 from treebank.sentence import BLANK
 from treebank.settings import with_options
 from treebank.storage import damaged, read_json, write_json
 
+log = logging.getLogger("arcweave")
 _FILE, _FORMAT = "compression.json", 1
 _CANDIDATES = 5
 
@@ -43,14 +47,21 @@ class CompressionParser:
     rule_based = True
 
     def __init__(
-        self, engine: Engine, labelling: Labelling | None = None, precision: Precision | None = None
+        self,
+        engine: Engine,
+        labelling: Labelling | None = None,
+        precision: Precision | None = None,
+        aliases: Mapping[str, str] | None = None,
     ) -> None:
+        """`aliases` are the names that rules bear in the arcs, where those are not their own."""
         self.engine = engine
         self._labelling = labelling or Labelling({}, {})
         self._precision = precision or Precision({}, {}, {})
+        self._aliases = dict(aliases or {})
         # The spare name gives the unused places something to point to, even if there is no rule.
-        self._names = tuple(rule.name for rule in engine.rules) or ("",)
-        self._first, self._shares = self._precision.tables(self._names)
+        names = [rule.name for rule in engine.rules] or [""]
+        self._first, self._shares = self._precision.tables(names)
+        self._names = tuple(self._aliases.get(name, name) for name in names)
 
     @classmethod
     def from_grammar(cls, name_or_path: str | Path) -> Self:
@@ -76,6 +87,28 @@ class CompressionParser:
         outcomes = [_outcomes(engine, labelling, *part) for part in parts]
         names = [rule.name for rule in engine.rules]
         return cls(engine, labelling, Precision.learn(names, *outcomes))
+
+    def with_grammar(self, name_or_path: str | Path) -> Self:
+        """A parser with another grammar, in which unchanged rules keep what training learned.
+
+        The combiner has a weight for each rule's name. So in the arcs a renamed rule bears its old
+        name, and another rule that has an old name bears `NAME (changed)`.
+        """
+        if name_or_path == "induced" and is_induced(self.engine.grammar):
+            return self
+        grammar = read_grammar(name_or_path)
+        tuned = self.engine.parameters.items()
+        engine = Engine(grammar, {n: v for n, v in tuned if v in grammar.parameters.get(n, ())})
+        same = unchanged_rules(self.engine.grammar, grammar)
+        kept = {rule.name: same[rule.name] for rule in engine.rules if rule.name in same}
+        aliases = {new: self._aliases.get(old, old) for new, old in kept.items()}
+        fresh = [rule.name for rule in engine.rules if rule.name not in kept]
+        for name in fresh:
+            aliases[name] = name
+            while aliases[name] in self._names:
+                aliases[name] += " (changed)"
+        log.info("compression: %d rules are as trained, %d new or changed", len(kept), len(fresh))
+        return type(self)(engine, self._labelling.of(kept), self._precision.of(kept), aliases)
 
     def parse(self, sentences: Sequence[Sentence]) -> list[KBestArcs]:
         """The grammar's arcs, then those that later rules would have made. Other words abstain."""
@@ -110,6 +143,7 @@ class CompressionParser:
             "parameters": self.engine.parameters,
             "labelling": asdict(self._labelling),
             "precision": asdict(self._precision),
+            "aliases": self._aliases,
         }
         write_json(folder / _FILE, _FORMAT, content)
 
@@ -124,7 +158,7 @@ class CompressionParser:
             labelling = Labelling(**content["labelling"])
             if any(cue not in CUES for each in labelling.exceptions.values() for cue, _ in each):
                 raise damaged(path)
-            return cls(engine, labelling, Precision(**content["precision"]))
+            return cls(engine, labelling, Precision(**content["precision"]), content.get("aliases"))
         except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise damaged(path) from error
 

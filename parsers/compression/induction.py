@@ -24,6 +24,7 @@ from parsers.compression.grammar import (
     TAG,
     WORD,
     Condition,
+    Grammar,
     present,
 )
 from parsers.compression.program import Program
@@ -40,6 +41,7 @@ MOST_WORDS = 60_000
 # Right arcs that a rule must bring for each wrong one.
 _ODDS = (20, 8, 4, 2.5, 1.8, 1.4, 1.1, 0.9, 0.7, 0.55, 0.4, 0.3, 0.2, 0.1)
 _ROUNDS = 4
+_STAGE = "stage induced restart"
 _PREAMBLE = f"format {FORMAT}\n{writing.DEFINITIONS}\n"
 
 
@@ -63,7 +65,7 @@ def induce(examples: Sequence[Example]) -> str:
     """The text of a grammar for `examples`, whose trees may be partial."""
     learner = _Learner(examples)
     lines = [_PREAMBLE, "# Beside each rule: its safe arcs and all its arcs when it was induced."]
-    lines.append("stage induced restart")
+    lines.append(_STAGE)
     for odds in progress(_ODDS, "inducing a grammar", "level"):
         rules: list[str] = []
         for _ in range(_ROUNDS):
@@ -78,6 +80,11 @@ def induce(examples: Sequence[Example]) -> str:
     root = writing.label(scheme.root if writing.writable(scheme.root) else "root")
     lines += ["\n# The last resort.", f"rest: head:_ dep:_ $ -> {rest}", f"root: dep:_ -> {root}"]
     return "\n".join(lines) + "\n"
+
+
+def is_induced(grammar: Grammar) -> bool:
+    """Whether `induce` wrote this grammar."""
+    return _STAGE in grammar.text.split("\n")
 
 
 class _Learner:

@@ -95,6 +95,13 @@ class Labelling:
                 exceptions[rule.name] = found
         return cls(usual, exceptions)
 
+    def of(self, names: Mapping[str, str]) -> Self:
+        """The labels of some rules. `names` maps a new name to the one that is known here."""
+        return type(self)(
+            {new: self.usual[old] for new, old in names.items() if old in self.usual},
+            {new: self.exceptions[old] for new, old in names.items() if old in self.exceptions},
+        )
+
     def labels(
         self, engine: Engine, sentences: Sequence[Sentence], derivation: Derivation
     ) -> tuple[NDArray[np.int32], tuple[str, ...]]:

@@ -69,6 +69,15 @@ class Precision:
         named = (dict(zip(names, p.round(4).tolist(), strict=True)) for p in (precision, further))
         return cls(next(named), next(named), met)
 
+    def of(self, names: Mapping[str, str]) -> Self:
+        """The figures of some rules. `names` maps a new name to the one that is known here."""
+
+        def renamed(table: Mapping[str, float]) -> dict[str, float]:
+            return {new: table[old] for new, old in names.items() if old in table}
+
+        pairs = {new: renamed(self.pairs[old]) for new, old in names.items() if old in self.pairs}
+        return type(self)(renamed(self.rules), renamed(self.further), pairs)
+
     def tables(self, names: Sequence[str]) -> tuple[Shares, Shares]:
         """The precisions, shape `[rules]`, and the shares, shape `[first rule, further rule]`."""
         index = {name: at for at, name in enumerate(names)}

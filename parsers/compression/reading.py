@@ -2,12 +2,13 @@
 
 import os
 from pathlib import Path
+from typing import NamedTuple
 
 from parsers.compression.grammar import FORMAT, Grammar, Inherit, Rule, Stage
 from parsers.compression.patterns import ROLES, UPOS, Names, PatternReader
 from parsers.compression.rules import RuleReader
 from parsers.compression.statements import Statement, Token, statements
-from treebank.errors import UsageError, error_at
+from treebank.errors import ArcweaveError, UsageError, error_at
 from treebank.textfiles import read_text
 
 WRITTEN = ("english", "romance", "universal")
@@ -32,9 +33,24 @@ def parse_grammar(text: str, source: str = "<grammar>", path: Path | None = None
     ('article', 'det', 1, ('Number',))
     """
     reader = _GrammarReader()
-    reader.read(text, source, path)
+    try:
+        reader.read(text, source, path)
+    except ArcweaveError:
+        # An error after a clash of names may well follow from it.
+        if not reader.clashes:
+            raise
+    if reader.clashes:
+        raise ArcweaveError("\n".join(reader.clashes[place] for place in sorted(reader.clashes)))
     stages = tuple(Stage(tuple(rules), restart) for rules, restart in reader.stages if rules)
     return Grammar(stages, reader.parameters, "\n".join(reader.lines) + "\n")
+
+
+class _Declared(NamedTuple):
+    """Where a name was declared. `remoteness` is least in the file that the user named."""
+
+    statement: Statement
+    name: Token
+    remoteness: tuple[bool, int]
 
 
 class _GrammarReader:
@@ -42,10 +58,12 @@ class _GrammarReader:
         self.stages: list[tuple[list[Rule], bool]] = [([], False)]
         self.parameters: dict[str, tuple[str, ...]] = {}
         self.lines = [f"format {FORMAT}"]
+        self.clashes: dict[tuple[str, int], str] = {}
         self._names = Names()
-        self._places: dict[str, str] = {}
+        self._declared: dict[tuple[str, str], _Declared] = {}
         self._agreed: set[str] = set()
         self._renamed: set[str] = set()
+        self._own_include: _Declared | None = None
         self._open: list[Path | None] = []
         self._finished: set[Path | None] = set()
 
@@ -67,12 +85,31 @@ class _GrammarReader:
             self.lines += statement.lines.values()
         self._finished.add(self._open.pop())
 
+    def _here(self, statement: Statement, name: Token) -> _Declared:
+        packaged = Path(statement.source).parent == _PACKAGED
+        return _Declared(statement, name, (packaged, len(self._open)))
+
+    def _declare(self, kind: str, statement: Statement, name: Token) -> None:
+        """Note a name. A clash is put down to the nearer of two files, or to the later line."""
+        new = self._here(statement, name)
+        old = self._declared.setdefault((kind, name.text), new)
+        if old is new or (kind == "class" and name.text not in self._names.used_classes):
+            return
+        own, other = (old, new) if old.remoteness < new.remoteness else (new, old)
+        place = f"{other.statement.source}:{other.name.line}"
+        cause = f"this name is taken, at {place}; rename this {kind}"
+        if kind == "class" and own is new:
+            cause = f"this class is in use already, from {place}; add its words earlier"
+        if own.remoteness[0] and self._own_include:
+            own = self._own_include
+            cause = f"this grammar and an earlier one share names, such as '{name.text}' at {place}"
+        error = own.statement.error(cause, own.name)
+        self.clashes.setdefault((own.statement.source, own.name.line), str(error))
+
     def _rule(self, statement: Statement, name: Token) -> None:
         if name.text in ROLES:
             raise statement.error("a rule starts with its own name and a colon", name)
-        if name.text in self._places:
-            raise statement.error(f"this name is taken, at {self._places[name.text]}", name)
-        self._places[name.text] = f"{statement.source}:{name.line}"
+        self._declare("rule", statement, name)
         rule = RuleReader(statement, self._names, self.parameters).rule(name.text)
         self._agreed.update(rule.agreement)
         self._renamed.update(
@@ -98,26 +135,25 @@ class _GrammarReader:
         statement.expect("the end of the line", "end")
 
     def _class(self, statement: Statement, name: Token) -> None:
-        if name.text in self._names.used_classes:
-            raise statement.error("this class is in use already; add its words earlier", name)
+        self._declare("class", statement, name)
         words = set(self._names.classes.get(name.text, ()))
         while statement.peek().kind != "end":
             words.add(statement.expect("a word", "name", "string").text.lower())
         self._names.classes[name.text] = frozenset(words)
 
     def _define(self, statement: Statement, name: Token) -> None:
-        if name.text in (*self._names.definitions, *UPOS, *ROLES, "_"):
+        if name.text in (*UPOS, *ROLES, "_"):
             raise statement.error(f"'{name.text}' has a meaning already", name)
+        self._declare("definition", statement, name)
         reader = PatternReader(statement, self._names)
         self._names.definitions[name.text] = reader.choice(), reader.size, reader.deepest
 
     def _parameter(self, statement: Statement, name: Token) -> None:
-        if name.text in self.parameters:
-            raise statement.error(f"'{name.text}' is declared already", name)
+        self._declare("parameter", statement, name)
         values: list[str] = []
         while not values or statement.skip("|"):
             values.append(statement.expect("a value", "name").text)
-        self.parameters[name.text] = tuple(values)
+        self.parameters[name.text] = (*self.parameters.get(name.text, ()), *values)
 
     def _include(self, statement: Statement, including: Path | None) -> None:
         name = statement.expect("a file name in quotes, or a packaged grammar", "string", "name")
@@ -131,6 +167,8 @@ class _GrammarReader:
             raise statement.error(f"there is no file '{name.text}' beside this grammar", name)
         if path.resolve() in self._open or len(self._open) > _DEEPEST_INCLUDE:
             raise statement.error("the includes go round in a circle, or too deep", name)
+        if not (here := self._here(statement, name)).remoteness[0]:
+            self._own_include = here
         if path.resolve() not in self._finished:
             self.read(read_text(path), str(path), path)
 

@@ -103,3 +103,24 @@ def test_a_grammars_text_stands_alone(name):
     grammar = read_grammar(name)
     assert "\ninclude" not in grammar.text
     assert parse_grammar(grammar.text) == grammar
+
+
+@pytest.mark.parametrize("first", [True, False])
+def test_all_clashes_with_an_included_grammar_are_shown_at_the_users_lines(tmp_path, first):
+    theirs = "class c = a\ndefine N = NOUN\nparameter p = {}\none: dep:@c head:N -> x; when p={}\n"
+    theirs += "two: dep:X -> root\n"
+    (tmp_path / "base").write_text("format 1\n" + theirs.format("a", "a"))
+    parts = ['include "base"\n', theirs.format("b", "b")]
+    (tmp_path / "own").write_text("format 1\n" + "".join(parts if first else parts[::-1]))
+    with pytest.raises(ArcweaveError) as caught:
+        read_grammar(tmp_path / "own")
+    messages = str(caught.value).split("\n")[::3]
+    assert len(messages) == 5
+    for line, message in enumerate(messages, 2):
+        assert message.startswith(f"{tmp_path / 'own'}:{line + first}:")
+        assert f"{tmp_path / 'base'}:{line};" in message
+
+
+def test_two_packaged_grammars_clash_at_the_line_that_includes_the_second():
+    with pytest.raises(ArcweaveError, match=r"^<grammar>:3:9: .* share names.*\n.*\n.*$"):
+        engine("include english", "include romance")
