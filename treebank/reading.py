@@ -36,6 +36,12 @@ def read_treebank(path: str | Path, encoding: str | None = None) -> list[Record]
 
 def check_trees(records: Iterable[Record]) -> None:
     """Raise one error that lists the sentences with a cycle or a head out of range."""
+    if faults := tree_faults(records):
+        raise ArcweaveError("\n".join(faults))
+
+
+def tree_faults(records: Iterable[Record]) -> list[str]:
+    """A line for each of the first sentences with a cycle or a head out of range."""
     faults = [
         str(record.error(fault[1], fault[0]))
         for record in records
@@ -43,8 +49,7 @@ def check_trees(records: Iterable[Record]) -> None:
     ]
     if len(faults) > _FAULTS_SHOWN:
         faults[_FAULTS_SHOWN:] = [f"and {len(faults) - _FAULTS_SHOWN} more such sentences"]
-    if faults:
-        raise ArcweaveError("\n".join(faults))
+    return faults
 
 
 def parse_records(

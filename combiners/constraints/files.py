@@ -1,7 +1,10 @@
 """Constraints as tables: the user's TOML file, and the same tables in a model's JSON."""
 
-from collections.abc import Collection, Mapping
+import logging
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
+from difflib import get_close_matches
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
@@ -11,30 +14,76 @@ from treebank.labels import LabelGroup
 from treebank.storage import check_version
 from treebank.textfiles import read_toml
 
+log = logging.getLogger("arcweave")
 FORMAT = 1
+_KEYS = "single_root", "projective", "learned_unique", "learned_barriers", "unique", "barrier"
 _STRENGTHS = {"hard": HARD, "soft": 0.2, "off": 0.0}
 _LARGEST_PENALTY = 100
 
 
-def read_constraints(path: str | Path, learned: Constraints) -> Constraints:
-    """`learned`, as the file overrides it."""
+def read_constraints(
+    path: str | Path, learned: Constraints, tags: Collection[str] = (), labels: Collection[str] = ()
+) -> Constraints:
+    """`learned`, as the file overrides it.
+
+    Given the `tags` or `labels` in use, this warns of other names, and of groups that are dropped.
+    """
     tables = read_toml(path)
     check_version(path, tables.pop("format", FORMAT), FORMAT)
     try:
-        return from_tables(tables, learned)
+        constraints = from_tables(tables, learned)
     except ValueError as error:
         raise ArcweaveError(f"{path}: {error}") from error
+    if tags or labels:
+        written = from_tables(tables, Constraints(unique=()))
+        for warning in *_unknown_names(written, tags, labels), *_dropped_groups(tables, learned):
+            log.warning("warning: %s: %s", path, warning)
+    return constraints
+
+
+def _unknown_names(
+    written: Constraints, tags: Collection[str], labels: Collection[str]
+) -> Iterator[str]:
+    def unknown(where: str, kind: str, name: str, known: Collection[str]) -> str:
+        by_case = {own.lower(): own for own in known}
+        near = get_close_matches(name.lower(), by_case, 1, 0.7)
+        hint = f"; did you mean '{by_case[near[0]]}'?" if near else ""
+        return f"{where} names the {kind} '{name}', which the parser does not know{hint}"
+
+    for group in (unique.group for unique in written.unique):
+        for pattern in *group.labels, *group.exempt:
+            if labels and not any(fnmatchcase(label, pattern) for label in labels):
+                yield unknown(f"unique.{group.name}", "label", pattern, labels)
+    for barrier in written.barriers:
+        ends = {barrier.dependent, barrier.head} - {ANY}
+        named = ("tag", {*ends, *barrier.tags}, tags), ("label", set(barrier.functions), labels)
+        for kind, names, known in named:
+            for name in sorted(names.difference(known)) if known else ():
+                yield unknown("a barrier", kind, name, known)
+
+
+def _dropped_groups(tables: Mapping[str, Any], learned: Constraints) -> Iterator[str]:
+    if "unique" in tables and "learned_unique" not in tables:
+        names = [own.group.name for own in learned.unique if own.group.name not in tables["unique"]]
+        if names:
+            yield (
+                f"[unique] switches off the uniqueness of {', '.join(names)}; to add to the "
+                'learned groups, write learned_unique = "hard" at the top, or else "off"'
+            )
 
 
 def from_tables(tables: Mapping[str, Any], learned: Constraints) -> Constraints:
-    """`[unique]` replaces the learned groups, and each `[[barrier]]` joins the learned ones."""
-    _table(
-        tables, "the file", ("single_root", "projective", "learned_barriers", "unique", "barrier")
-    )
-    unique = learned.unique
-    if "unique" in tables:
-        groups = _table(tables["unique"], "[unique]")
-        unique = tuple(_unique(name, group) for name, group in groups.items())
+    """Each `[[barrier]]` joins the learned ones.
+
+    `[unique]` replaces the learned groups, or with `learned_unique` only those of the same names.
+    """
+    _table(tables, "the file", _KEYS)
+    groups = _table(tables.get("unique", {}), "[unique]")
+    kept = tables.get("learned_unique", "off" if "unique" in tables else "hard")
+    ceiling = _strength(kept, "learned_unique")
+    others = (old for old in learned.unique if old.group.name not in groups)
+    unique = [replace(old, penalty=min(old.penalty, ceiling)) for old in others]
+    unique += [_unique(name, group) for name, group in groups.items()]
     ceiling = _strength(tables.get("learned_barriers", "hard"), "learned_barriers")
     barriers = [replace(old, penalty=min(old.penalty, ceiling)) for old in learned.barriers]
     written = tables.get("barrier", [])
@@ -81,6 +130,8 @@ def to_tables(constraints: Constraints) -> dict[str, Any]:
 
 def _unique(name: str, value: object) -> Unique:
     where = f"unique.{name}"
+    if name in _KEYS:
+        raise ValueError(f"{name} stands under [unique]; move it to the top of the file")
     keys = "labels", "exempt", "strength"
     table = _table({"labels": value} if isinstance(value, list | str) else value, where, keys)
     group = LabelGroup(name, _names(table, "labels", where), _names(table, "exempt", where))
