@@ -31,12 +31,14 @@ from parsers.compression import CompressionParser
 from toolkit.cli import options
 from toolkit.ensemble.backends import BUILT_IN
 from toolkit.ensemble.ensemble import Ensemble
+from toolkit.ensemble.fitting import read_trees
 from toolkit.ensemble.members import Member
 from toolkit.ensemble.model import Model
 from toolkit.rendering.figures import draw_figures
 from toolkit.rendering.tables import COMBINED, Results, Table
 from toolkit.studies.proposals import ProposalCache, Setup
 from treebank import Training
+from treebank.batching import batches
 
 RULES = "compression"
 ALL = tuple(BUILT_IN)
@@ -98,16 +100,18 @@ def out_of_domain(trained: Trained, test: str, retag: bool, guessing: bool) -> P
     ensemble = Ensemble.trained(trained.model, retag=retag, coverage=None)
     text, dropped = GUESSING_RULES.subn("", ensemble.loaded[RULES].engine.grammar.text)
     if dropped and not guessing:
-        rules = Member(RULES, given=fitted_grammar(trained.treebank, text))
+        rules = Member(RULES, given=fitted_grammar(trained.treebank, trained.words, text))
         ensemble = replace(ensemble, backends={**ensemble.backends, RULES: rules})
     return Parsed.by(ensemble, test)
 
 
 @cache
-def fitted_grammar(treebank: str, text: str) -> CompressionParser:
+def fitted_grammar(treebank: str, words: int | None, text: str) -> CompressionParser:
+    """A grammar fitted on the sentences that `model_of` gives the learners, and on no more."""
+    records = read_trees(path_of(treebank, "train"))
+    train = [record.example for record in (next(batches(records, words)) if words else records)]
     with TemporaryDirectory() as folder:
         (file := Path(folder, "cut.grammar")).write_text(text, encoding="utf-8")
-        train = examples(treebank, "train")
         return CompressionParser.fit(train, [], Training(), {"grammar": str(file)})
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from treebank import NO_HEAD, ArcweaveError, Sentence, Tree
 from treebank.labels import universal
 
-Metric = Literal["uas", "las"]
+Metric = Literal["uas", "las", "undirected", "ned"]
 Mask = NDArray[np.bool_]
 Labels = NDArray[np.str_]
 Integers = NDArray[np.int64]
@@ -84,6 +84,30 @@ class Gold:
         """A label as it is compared."""
         return deprel if self.subtypes else universal(deprel)
 
+    def accepts(self, heads: Integers, metric: Metric) -> Mask:
+        """Which of `heads`, one for each counted word, the metric takes for right.
+
+        `undirected` also takes a word's gold dependents. `ned`, the neutral edge direction of
+        Schwartz and others (2011), takes those and its gold grandparent, which may be the root.
+
+        >>> gold = Gold.of([Tree((0, 3, 1), ("root", "case", "obl"))])
+        >>> [gold.accepts(np.array([0, 1, 2]), m).tolist() for m in ("uas", "undirected", "ned")]
+        [[True, False, False], [True, False, True], [True, True, True]]
+        """
+        right = heads == self.heads
+        if metric in ("undirected", "ned"):
+            right |= self._head_of(heads) == self.word
+        if metric == "ned":
+            right |= (heads >= 0) & (heads == self._head_of(self.heads))
+        return np.asarray(right)
+
+    def _head_of(self, words: Integers) -> Integers:
+        """The gold heads of other words of the same sentences, counted or not."""
+        sizes = np.array([len(tree) for tree in self.trees], np.int64)
+        exists = (words > 0) & (words <= sizes[self.sentence])
+        places = np.flatnonzero(self.counted) + np.where(exists, words - self.word, 0)
+        return np.where(exists, _heads(self.trees)[places], NO_HEAD)
+
     def by_sentence(self, words: Mask | None = None) -> Integers:
         """How many of `words`, or of all counted words, each sentence has."""
         chosen = self.sentence if words is None else self.sentence[words]
@@ -116,8 +140,8 @@ class Comparison:
         return np.asarray(self.labels == self.gold.labels)
 
     def right(self, metric: Metric = "las") -> Mask:
-        """The words with the gold head and, for `las`, the gold label."""
-        right_head = np.asarray(self.heads == self.gold.heads)
+        """The words with a head that the metric accepts and, for `las`, the gold label."""
+        right_head = self.gold.accepts(self.heads, metric)
         return right_head & self.right_label if metric == "las" else right_head
 
 

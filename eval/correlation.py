@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from eval.comparison import Comparison, Gold, Mask, Metric, percent
-from eval.significance import mcnemar
-from treebank import KBestArcs
+from eval.significance import RESAMPLES, interval, mcnemar, resampled_sums
+from treebank import KBestArcs, Tree
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +77,29 @@ def correlation(first: Outcomes, second: Outcomes) -> Correlation:
     )
 
 
+def mean_pearson_interval(
+    pairs: Sequence[tuple[Outcomes, Outcomes]], gold: Gold, resamples: int = RESAMPLES
+) -> tuple[float, float] | None:
+    """The 95% interval of the pairs' mean `pearson`, from a bootstrap over sentences.
+
+    It is undefined with one sentence, or if the coefficient mostly is.
+    """
+    cells = [
+        gold.by_sentence(first.attached & second.attached & ours & theirs)
+        for first, second in pairs
+        for ours in (first.right, ~first.right)
+        for theirs in (second.right, ~second.right)
+    ]
+    counts = np.column_stack(cells)[gold.by_sentence() > 0]
+    tables = resampled_sums(counts, resamples).reshape(resamples, len(pairs), 2, 2)
+    spread = np.sqrt(tables.sum(axis=2).prod(axis=2) * tables.sum(axis=3).prod(axis=2))
+    means = np.ma.divide(np.linalg.det(tables), spread).mean(axis=1).compressed()
+    if len(counts) < 2 or 2 * len(means) < resamples:
+        return None
+    low, high = interval(means).tolist()
+    return low, high
+
+
 def phi(both: int, only_first: int, only_second: int, neither: int) -> float | None:
     """Pearson's r of two yes-or-no variables, undefined if either never varies.
 
@@ -94,16 +117,13 @@ def _contingency(first: Mask, second: Mask) -> tuple[int, int, int, int]:
 
 
 def _reachable(gold: Gold, arcs: Sequence[KBestArcs], metric: Metric) -> Mask:
-    found = []
-    labels_of: dict[tuple[str, ...], list[str]] = {}
-    for tree, candidates in zip(gold.trees, arcs, strict=True):
-        hits = candidates.heads == np.array(tree.heads)[:, None]
-        if metric == "las" and hits.any():
-            if candidates.deprels not in labels_of:
-                labels_of[candidates.deprels] = [gold.label(d) for d in candidates.deprels]
-            names = labels_of[candidates.deprels]
-            for word, rank in np.argwhere(hits).tolist():
-                given = names[candidates.labels[word, rank]]
-                hits[word, rank] = given == gold.label(tree.deprels[word])
-        found.append(hits.any(axis=1))
-    return np.asarray(np.concatenate(found)[gold.counted])
+    found = np.zeros(len(gold), np.bool_)
+    for rank in range(max(own.heads.shape[1] for own in arcs)):
+        found |= gold.compare([_choices(own, rank) for own in arcs]).right(metric)
+    return found
+
+
+def _choices(arcs: KBestArcs, rank: int) -> Tree:
+    """Each word's candidate of this rank, or its last if the sentence has fewer."""
+    column = [min(rank, arcs.heads.shape[1] - 1)]
+    return replace(arcs, heads=arcs.heads[:, column], labels=arcs.labels[:, column]).tree()

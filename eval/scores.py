@@ -41,6 +41,7 @@ class Scores:
     A word without a head is an error in `uas`, `las` and `clas`. In `unlabelled` and `labelled`
     it counts against recall only, and `coverage` is the share of words that have one. `tags` has
     `upos`, `xpos`, `feats` and `lemmas`, where whole sentences were scored and not trees alone.
+    `undirected` and `ned` ignore labels, and forgive an arc that is turned round.
     """
 
     uas: float
@@ -55,6 +56,8 @@ class Scores:
     words: int
     sentences: int
     tags: Mapping[str, Retrieval] = field(default_factory=dict, compare=False)
+    undirected: float = field(default=0.0, compare=False)
+    ned: float = field(default=0.0, compare=False)
 
 
 def score(
@@ -105,6 +108,8 @@ def scores_of(compared: Comparison) -> Scores:
         labelled=Retrieval.of(_count(arcs), len(gold), attached),
         words=len(gold),
         sentences=sentences,
+        undirected=accuracy(compared.right("undirected")),
+        ned=accuracy(compared.right("ned")),
     )
 
 

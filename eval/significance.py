@@ -68,16 +68,25 @@ def bootstrap_interval(
 
     `gains` is `[sentences, systems]`, and `sizes` is `[sentences]`.
     """
-    random, count = np.random.default_rng(seed), len(sizes)
-    columns = np.column_stack([sizes, gains]).astype(np.float64)
+    totals = resampled_sums(np.column_stack([sizes, gains]), resamples, seed)
+    return interval(100 * totals[:, 1:] / totals[:, :1])
+
+
+def resampled_sums(counts: Integers, resamples: int, seed: int = 1) -> NDArray[np.float64]:
+    """The sums `[resamples, columns]` of `[sentences, columns]` drawn with replacement."""
+    random, count, columns = np.random.default_rng(seed), len(counts), counts.astype(np.float64)
     sums = []
     for rows in _blocks(resamples, count):
         drawn = random.integers(count, size=(rows, count)) + count * np.arange(rows)[:, None]
         times = np.bincount(drawn.ravel(), minlength=rows * count).reshape(rows, count)
         sums.append(times @ columns)
-    totals = np.concatenate(sums)
+    return np.concatenate(sums)
+
+
+def interval(draws: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The ends of the middle 95% of each column."""
     tail = (1 - _LEVEL) / 2
-    return np.quantile(100 * totals[:, 1:] / totals[:, :1], [tail, 1 - tail], axis=0)
+    return np.quantile(draws, [tail, 1 - tail], axis=0)
 
 
 def permutation_p(gains: Integers, resamples: int, seed: int) -> NDArray[np.float64]:

@@ -13,6 +13,12 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("gold", metavar="GOLD", help="a CoNLL-U or CoNLL-X file of gold trees")
     parser.add_argument("system", metavar="SYSTEM", help="the trees to score; - is standard input")
     parser.add_argument("--against", metavar="OTHER", help="test SYSTEM against this other system")
+    parser.add_argument(
+        "--metric",
+        action="append",
+        choices=["las", "uas", "undirected", "ned"],
+        help="a score that --against tests; may be repeated (default: uas and las)",
+    )
     parser.add_argument("--per-label", action="store_true", help="add each label's scores")
     parser.add_argument("--confusion", action="store_true", help="add the labels' confusion matrix")
     parser.add_argument("--model", metavar="DIR", help="count violations of its label groups")
@@ -48,7 +54,8 @@ def run(args: argparse.Namespace) -> None:
     if args.against:
         other = evaluation.projected(records, gold, list(read_system(args.against, args.encoding)))
         names = source_name(args.system), source_name(args.against)
-        tables.append(evaluation.comparison_table(compared, gold.compare(other.trees), names))
+        second, metrics = gold.compare(other.trees), args.metric or ("uas", "las")
+        tables.append(evaluation.comparison_table(compared, second, names, metrics))
     write_results(Results(results.facts, tables), args)
 
 

@@ -1,9 +1,10 @@
 import json
 import shutil
+from contextlib import nullcontext
 
 import pytest
 
-from benchmarks import corpora, findings
+from benchmarks import corpora, findings, models
 from parsers.compression.reading import parse_grammar, read_grammar
 from toolkit.cli.command import main
 
@@ -37,6 +38,7 @@ def asked(model, demo, tmp_path, monkeypatch):
     monkeypatch.setattr(findings, "model_of", model_of)
     monkeypatch.setattr(findings, "OUT_OF_DOMAIN", {"away": "home"})
     findings.in_domain.cache_clear()
+    findings.fitted_grammar.cache_clear()
     return requests
 
 
@@ -75,3 +77,25 @@ def test_another_domain_is_parsed_with_and_without_the_guessing_rules(asked, cap
     whole = read_grammar("romance")
     cut = parse_grammar(findings.GUESSING_RULES.sub("", whole.text))
     assert len(whole.rules) - len(cut.rules) == 7
+
+
+def test_the_grammar_is_refitted_on_no_more_than_the_learners_get(asked, monkeypatch, tmp_path):
+    given = {}
+    fit = findings.CompressionParser.fit
+
+    def fit_grammar(train, *rest):
+        given["grammar"] = [example.sentence.forms for example in train]
+        return fit(train, *rest)
+
+    def train_learners(train, dev, systems, folder, *rest):
+        given["learners"] = [record.sentence.forms for record in train]
+
+    monkeypatch.setattr(findings.CompressionParser, "fit", fit_grammar)
+    monkeypatch.setattr(models, "train_from", train_learners)
+    monkeypatch.setattr(models, "measured", nullcontext)
+    monkeypatch.setattr(models, "CACHE", tmp_path / "cache")
+    for words in (100, None):
+        models.model_of("home", words=words)
+        findings.out_of_domain(findings.Trained("home", None, 1, words), "away", False, False)
+        assert given["grammar"] == given["learners"]
+        assert (sum(map(len, given.pop("grammar"))) < 150) == bool(words)

@@ -7,7 +7,7 @@ from scipy import stats
 from eval.agreement import agreement, decisions, kappa
 from eval.breakdown import classes, non_projective
 from eval.comparison import Gold
-from eval.correlation import Outcomes, correlation
+from eval.correlation import Outcomes, correlation, mean_pearson_interval
 from eval.shapley import shapley_values
 from treebank import Arc, KBestArcs, Sentence, Tree
 
@@ -29,6 +29,27 @@ def test_pearson_is_scipys_with_abstentions_apart():
     first &= attached
     assert found.shared == pytest.approx(100 * (first & second).sum() / (first | second).sum())
     assert found.oracle_at_1 == pytest.approx(100 * (first | second).mean())
+
+
+def test_the_interval_of_a_mean_coefficient_is_that_of_resampled_sentences():
+    random = np.random.default_rng(3)
+    ease = random.random((60, 1))
+    first, second, third, attached = (random.random((60, 5)) < ease + 0.2 for _ in range(4))
+
+    def mean(drawn):
+        kept = attached[drawn]
+        pairs = ((first[drawn][kept], other[drawn][kept]) for other in (second, third))
+        return np.mean([np.corrcoef(*pair)[0, 1] for pair in pairs])
+
+    draws = [mean(random.integers(60, size=60)) for _ in range(1000)]
+    ours = outcomes(first.ravel(), attached.ravel())
+    pairs = [(ours, outcomes(other.ravel(), np.ones(300, bool))) for other in (second, third)]
+    gold = Gold.of([Tree((0,) * 5, ("x",) * 5)] * 60)
+    expected = np.quantile(draws, [0.025, 0.975])
+    assert mean_pearson_interval(pairs, gold) == pytest.approx(expected, abs=0.02)
+    assert mean_pearson_interval(pairs, Gold.of([Tree((0,) * 300, ("x",) * 300)])) is None
+    perfect = outcomes(np.ones(300, bool), np.ones(300, bool))
+    assert mean_pearson_interval([(ours, perfect)], gold) is None
 
 
 def test_a_coefficient_of_a_constant_is_undefined():

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from html import escape
 from importlib.resources import files
 from pathlib import Path
@@ -36,7 +36,7 @@ class Report:
     subtitle: str
     headlines: Mapping[str, str]
     results: Results
-    browser: Mapping[str, Any]
+    browser: Mapping[str, Any] = field(repr=False)
 
     @property
     def warnings(self) -> Sequence[str]:
@@ -55,6 +55,7 @@ class Report:
         return Template(_asset("page.html")).substitute(
             title=escape(self.title),
             subtitle=escape(self.subtitle),
+            summary=escape(self.results.facts.get("finding", "")),
             warnings="".join(
                 f'<p class="warning">Warning: {escape(w)}.</p>' for w in self.warnings
             ),
@@ -73,6 +74,15 @@ class Report:
             data=data.replace("<", "\\u003c"),
             style=_asset("page.css"),
             script="\n".join(map(_asset, _SCRIPTS)),
+        )
+
+    def _repr_html_(self) -> str:
+        """The page in a frame, which keeps its script and style away from the notebook."""
+        # Without a base of its own, a link to a section would load the notebook into the frame.
+        page = self.page().replace("<head>", '<head><base href="about:srcdoc">', 1)
+        return (
+            f'<iframe title="Arcweave report" sandbox="allow-scripts" srcdoc="{escape(page)}" '
+            'style="width:100%;height:720px;border:0"></iframe>'
         )
 
     def _sections(self) -> dict[str, str]:
@@ -102,20 +112,7 @@ def _figure(file: bytes) -> str:
 
 
 def _table(table: Table) -> str:
-    def row(tag: str, cells: Sequence[str]) -> str:
-        marked = (
-            f'<{tag} class="text"><bdi>{escape(cell)}</bdi></{tag}>'
-            if column.style == "text"
-            else f"<{tag}>{escape(cell)}</{tag}>"
-            for column, cell in zip(table.columns, cells, strict=True)
-        )
-        return f"<tr>{''.join(marked)}</tr>\n"
-
-    header, *body = table.cells()
-    content = (
-        f'<div class="scroll"><table id="table-{table.name}"><thead>{row("th", header)}</thead>'
-        f"<tbody>{''.join(row('td', cells) for cells in body)}</tbody></table></div>"
-    )
+    content = f'<div class="scroll"><table id="table-{table.name}">{table.markup()}</table></div>'
     if table.note:
         content += f'<p class="note">{escape(table.note)}</p>'
     if table.name.startswith("by_"):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from html import escape
 from itertools import chain
 from typing import Any, Literal, NamedTuple
 
@@ -63,6 +64,26 @@ class Table:
         ]
         return [[column.heading for column in self.columns], *body]
 
+    def markup(self) -> str:
+        """The headings and rows, as the content of an HTML table that needs no style sheet."""
+
+        def row(tag: str, cells: Sequence[str]) -> str:
+            marked = (
+                f'<{tag} style="text-align:left"><bdi>{escape(cell)}</bdi></{tag}>'
+                if column.style == "text"
+                else f"<{tag}>{escape(cell)}</{tag}>"
+                for column, cell in zip(self.columns, cells, strict=True)
+            )
+            return f"<tr>{''.join(marked)}</tr>\n"
+
+        header, *body = self.cells()
+        rows = "".join(row("td", cells) for cells in body)
+        return f"<thead>{row('th', header)}</thead><tbody>{rows}</tbody>"
+
+    def _repr_html_(self) -> str:
+        title, note = escape(self.title), escape(self.note)
+        return _cell(f"<p><b>{title}</b></p><table>{self.markup()}</table><p>{note}</p>")
+
 
 @dataclass(frozen=True)
 class Results:
@@ -81,6 +102,15 @@ class Results:
     def __getitem__(self, name: str) -> Table:
         return {table.name: table for table in self.tables}[name]
 
+    def _repr_html_(self) -> str:
+        warnings = (_cell(f"Warning: {escape(w)}.") for w in self.facts.get("warnings", ()))
+        return "\n".join([*warnings, *(table._repr_html_() for table in self.tables)])
+
+
+def _cell(content: str) -> str:
+    """These classes keep a notebook from setting what stands between dollar signs as a formula."""
+    return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'
+
 
 def _plain(value: Any) -> Any:
     """Python's own number for one of NumPy's."""
@@ -95,6 +125,11 @@ def text_column(key: str, heading: str | None = None) -> Column:
 def count_column(key: str, heading: str | None = None) -> Column:
     """A column of whole numbers, headed by its key unless told otherwise."""
     return text_column(key, heading)._replace(style="count")
+
+
+def accuracy_columns(metric: str) -> tuple[Column, ...]:
+    """The usual scores, and the metric of a study if it is another."""
+    return tuple(dict.fromkeys([*ACCURACIES, Column(metric, metric.upper())]))
 
 
 ACCURACIES = (Column("uas", "UAS"), Column("las", "LAS"), Column("la", "LA"))

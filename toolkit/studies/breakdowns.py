@@ -42,13 +42,14 @@ def breakdown_tables(
     columns = (
         *map(text_column, ("side", "by", "class")),
         *map(count_column, ("won", "lost")),
-        *map(text_column, ("label", "example")),
+        *map(text_column, ("outcome", "label", "example")),
     )
     note = (
-        "The class where a side fares best. Won: words that it alone gets right. Lost: words that "
-        "only the others do. The example is a word that it won, in [ ], with its head in { }."
+        "The class where a side fares best, in which it may still be behind. Won: words that it "
+        "alone gets right. Lost: words that only the others do, any one of them. The example is "
+        "a word that it won, in [ ], with its head in { }."
     )
-    return [*tables, Table("wins", "Where each wins", columns, rows, note)]
+    return [*tables, Table("wins", "Where each side does best", columns, rows, note)]
 
 
 def _breakdown(
@@ -76,8 +77,9 @@ def _breakdown(
 
 def _best_class(parts: Mapping[str, Mask], won: Mask, lost: Mask) -> Row | None:
     tallies = [(int(won[part].sum()), int(lost[part].sum()), name) for name, part in parts.items()]
-    wins, losses, name = max(tallies, key=lambda tally: tally[0] / (tally[1] + _DOUBT))
-    return {"class": name, "won": wins, "lost": losses} if wins else None
+    wins, losses, name = max(tallies, key=lambda t: (t[0] > t[1], t[0] / (t[1] + _DOUBT)))
+    outcome = "ahead" if wins > losses else "behind" if wins < losses else "level"
+    return {"class": name, "won": wins, "lost": losses, "outcome": outcome} if wins else None
 
 
 def _example(records: Sequence[Record], gold: Gold, words: Mask) -> Row:

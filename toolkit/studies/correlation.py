@@ -6,11 +6,12 @@ from itertools import combinations, compress
 from statistics import fmean
 
 from eval.agreement import agreement, decisions
-from eval.comparison import percent
-from eval.correlation import Outcomes, correlation
+from eval.comparison import Gold, percent
+from eval.correlation import Outcomes, correlation, mean_pearson_interval
 from eval.significance import holm
 from toolkit.rendering.tables import (
     COMBINED,
+    INTERVAL,
     Column,
     Results,
     Row,
@@ -23,7 +24,7 @@ from toolkit.studies.gold import conventions, facts_of
 from toolkit.studies.study import Study
 from treebank import KBestArcs, Tree
 
-RULES, LEARNERS = "rule-based", "data-driven"
+RULES, LEARNERS, MIXED = "rule-based", "data-driven", "one of each"
 _PAIR = text_column("first"), text_column("second")
 _ORACLES = Column("oracle_at_1", "oracle@1"), Column("oracle_at_k", "oracle@k")
 _OUTCOMES = (
@@ -35,16 +36,13 @@ _OUTCOMES = (
 def correlate(study: Study, combined: Sequence[Tree] | None = None) -> Results:
     """Compare the members: in pairs, in two groups, and class by class beside any `combined`."""
     records, arcs, gold, metric = study.cache.records, study.cache.arcs, study.gold, study.metric
-    trees = own_trees(arcs)
+    trees, origin = own_trees(arcs), {"provenance": study.provenance}
     if gold is None:
-        sizes = {"words": sum(map(len, records)), "sentences": len(records)}
+        sizes = {"words": sum(map(len, records)), "sentences": len(records)} | origin
         return Results(sizes | {"subtypes": study.subtypes}, [_agreement(trees, study.subtypes)])
     compared = {name: gold.compare(trees[name]) for name in arcs}
     outcomes = {name: Outcomes.of(compared[name], arcs[name], metric) for name in arcs}
-    groups = {
-        RULES: [name for name in arcs if name in study.rule_based],
-        LEARNERS: [name for name in arcs if name not in study.rule_based],
-    }
+    groups = {RULES: [name for name in arcs if name in study.rule_based], LEARNERS: study.learners}
     pairs = _pairs(outcomes)
     tables = [
         _members(outcomes, f"Percentages by {metric.upper()}, of {conventions(gold)}"),
@@ -52,14 +50,14 @@ def correlate(study: Study, combined: Sequence[Tree] | None = None) -> Results:
         _agreement(trees, gold.subtypes, gold.counted.tolist()),
     ]
     if all(groups.values()):
-        tables += _groups(outcomes, groups, pairs.rows)
-        sides = groups
+        tables += _groups(outcomes, groups), _contrast(outcomes, groups[RULES], pairs.rows, gold)
+        sides: Mapping[str, Sequence[str]] = groups
     else:
         sides = {name: [name] for name in arcs}
     if combined is not None:
         compared[COMBINED] = gold.compare(combined)
     tables += breakdown_tables(records, compared, metric, sides)
-    return Results(facts_of(gold) | {"metric": metric}, tables)
+    return Results(facts_of(gold) | {"metric": metric} | origin, tables)
 
 
 def own_trees(arcs: Mapping[str, Sequence[KBestArcs]]) -> dict[str, list[Tree]]:
@@ -127,37 +125,44 @@ def _pairs(outcomes: Mapping[str, Outcomes]) -> Table:
     return Table("pairs", "Correlation of correctness", columns, rows, note)
 
 
-def _groups(
-    outcomes: Mapping[str, Outcomes], groups: Mapping[str, Sequence[str]], pairs: Sequence[Row]
-) -> list[Table]:
+def _groups(outcomes: Mapping[str, Outcomes], groups: Mapping[str, Sequence[str]]) -> Table:
     best = {g: Outcomes.best_of([outcomes[name] for name in names]) for g, names in groups.items()}
     rows = [
         {"group": group, "members": ", ".join(groups[group]), **_shares(best[group])}
         | {"alone": int((best[group].right & ~best[other].right).sum())}
         for group, other in ((RULES, LEARNERS), (LEARNERS, RULES))
     ]
-    columns = *map(text_column, ("group", "members")), *_OUTCOMES, count_column("alone", "alone")
-    note = "A group is right if any member is. Alone: the words that the other group misses."
-    kinds = {f"both {LEARNERS}": 0, "one of each": 1, f"both {RULES}": 2}
-    means = [
-        {"kind": kind, "pairs": len(chosen)}
-        | {key: _mean(chosen, key) for key in ("pearson", "pearson_all_words", "shared")}
-        for kind, rules in kinds.items()
-        if (
-            chosen := [
-                p for p in pairs if len({p["first"], p["second"]} & {*groups[RULES]}) == rules
-            ]
-        )
-    ]
-    mean_columns = (
+    columns = (
+        *map(text_column, ("group", "members")),
+        *(Column("right", "oracle@1"), *_OUTCOMES[1:], count_column("alone")),
+    )
+    note = (
+        "An oracle picks a group's best member for each word, so these are upper bounds and no "
+        "parser's scores. Alone: the words that only this group gets right."
+    )
+    return Table("groups", "Rules against learning: each group's oracle", columns, rows, note)
+
+
+def _contrast(
+    outcomes: Mapping[str, Outcomes], rules: Sequence[str], pairs: Sequence[Row], gold: Gold
+) -> Table:
+    rows = []
+    for count, kind in enumerate((f"both {LEARNERS}", MIXED, f"both {RULES}")):
+        if chosen := [p for p in pairs if len({p["first"], p["second"]} & {*rules}) == count]:
+            sides = [(outcomes[pair["first"]], outcomes[pair["second"]]) for pair in chosen]
+            low, high = mean_pearson_interval(sides, gold) or (None, None)
+            rows.append(
+                {"kind": kind, "pairs": len(chosen), "low": low, "high": high}
+                | {key: _mean(chosen, key) for key in ("pearson", "pearson_all_words", "shared")}
+            )
+    columns = (
         *(text_column("kind", "pairs"), count_column("pairs", "number")),
         Column("pearson", "Pearson", "coefficient"),
+        *(end._replace(style="coefficient") for end in INTERVAL),
         *(Column("pearson_all_words", "all words", "coefficient"), Column("shared", "shared")),
     )
-    return [
-        Table("groups", "Rules against learning", columns, rows, note),
-        Table("contrast", "Mean correlation within and between the groups", mean_columns, means),
-    ]
+    note = "The interval is a bootstrap over sentences."
+    return Table("contrast", "Mean correlation within and between the groups", columns, rows, note)
 
 
 def _mean(rows: Sequence[Row], key: str) -> float | None:

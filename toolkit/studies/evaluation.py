@@ -27,6 +27,8 @@ _METRICS = {
     "clas": "CLAS",
     "exact_match": "exact match",
     "unlabelled_exact_match": "unlabelled exact match",
+    "undirected": "undirected attachment",
+    "ned": "neutral edge direction",
 }
 _TAGS = {"upos": "UPOS", "xpos": "XPOS", "feats": "features", "lemmas": "lemmas"}
 
@@ -131,10 +133,14 @@ def confusion_table(compared: Comparison) -> Table:
     return Table("confusion", "Confusion matrix", (corner, *map(count_column, across)), rows, note)
 
 
-def comparison_table(first: Comparison, second: Comparison, names: tuple[str, str]) -> Table:
+def comparison_table(
+    first: Comparison,
+    second: Comparison,
+    names: tuple[str, str],
+    metrics: Sequence[Metric] = ("uas", "las"),
+) -> Table:
     """Whether the first system differs from the second."""
     rows = []
-    metrics: tuple[Metric, ...] = ("uas", "las")
     for metric in metrics:
         ours, theirs = first.right(metric), second.right(metric)
         (difference,) = differences([first], second, metric)

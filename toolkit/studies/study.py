@@ -1,11 +1,11 @@
 """A text parsed once by every member, with its gold trees: what the studies start from."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Self, get_args
+from typing import Any, Self, get_args
 
 from combiners.combination import Combination
 from combiners.constraints.files import read_constraints
@@ -16,6 +16,7 @@ from toolkit.ensemble.ensemble import Ensemble
 from toolkit.inputs.reader import Batch
 from toolkit.studies.gold import gold_of
 from toolkit.studies.proposals import ProposalCache, Setup
+from toolkit.studies.provenance import provenance_of, short_path
 from toolkit.studies.variants import member_variants
 from treebank import NO_HEAD, ArcweaveError, Example, UsageError
 from treebank.reading import check_trees
@@ -61,6 +62,7 @@ class Study:
     rule_based: Sequence[str] = ()
     seen: float = 0.0
     cross_fit: bool = False
+    provenance: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def open(
@@ -85,6 +87,8 @@ class Study:
                 raise unknown_backend(member, members)
         full = Setup(members, settings.combiner_settings)
         subsets = [variant.setup.members for variant in member_variants(full, settings.shapley)]
+        rule_based = settings.rule_based or ensemble.rule_based
+        subsets.append(tuple(member for member in members if member not in rule_based) or members)
 
         name, text = source or ", ".join(members), list(text)
         records = [record for batch in text for record in batch.records]
@@ -110,17 +114,21 @@ class Study:
                 )
             cache, seen = cache.cross_fitted(subsets, learn), 0.0
         return cls(
-            # A report is passed around, and should not tell where its author keeps things.
-            "/".join(Path(name).parts[-2:]),
+            short_path(name),
             cache,
             gold,
             settings.metric,
             settings.subtypes,
             settings.combiner_settings,
-            settings.rule_based or ensemble.rule_based,
+            rule_based,
             seen,
             settings.cross_fit,
+            provenance_of(ensemble, text),
         )
+
+    @property
+    def learners(self) -> tuple[str, ...]:
+        return tuple(name for name in self.cache.members if name not in self.rule_based)
 
     @property
     def full(self) -> Setup:

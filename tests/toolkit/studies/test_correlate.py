@@ -1,3 +1,4 @@
+import re
 import xml.etree.ElementTree as ElementTree
 
 import numpy as np
@@ -38,6 +39,26 @@ def test_pairs_groups_and_classes_against_the_files(results, demo, systems):
         at = starts[row["sentence"]] + row["word"] - 1
         assert right[2][at] == (row["side"] == "rule-based") != max(right[0][at], right[1][at])
         assert f"[{row['text'].split()[row['word'] - 1]}]" in row["example"]
+        assert (row["outcome"] == "ahead") == (row["won"] > row["lost"])
+    assert {"ahead", "behind"} <= {row["outcome"] for row in found["wins"]}
+
+
+def test_the_origin_of_the_tags_is_recorded(results, demo, systems, weights, tmp_path):
+    def provenance(gold, *flags):
+        return results("correlate", gold, *systems, *flags)["provenance"]
+
+    gold, members = demo / "dev.conllu", ["good", "fair", "rules"]
+    found = provenance(gold, "--model", weights)
+    assert (found["model"], found["members"]) == (f"{weights.parent.name}/model", members)
+    assert found["tags"] == "unknown"
+    (tmp_path / "some").write_text(re.sub(r"\t[A-Z]+\t", "\t_\t", gold.read_text(), count=40))
+    for tags, *argv in [
+        ("given", gold),
+        ("predicted", gold, "--retag"),
+        ("partly predicted", tmp_path / "some"),
+    ]:
+        found = provenance(*argv, "--grammar", "english")
+        assert (found["model"], found["grammar"], found["tags"]) == (None, "english", tags)
 
 
 def test_without_gold_trees_there_is_agreement_alone(results, demo, systems, spoil, tmp_path):

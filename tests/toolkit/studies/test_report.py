@@ -1,9 +1,12 @@
 import json
 import shutil
+from pathlib import Path
 
 import pytest
 
+from toolkit import api
 from toolkit.cli.command import main
+from toolkit.rendering.figures.curves import category_chart
 
 HOSTILE = ["</script><script>window.hacked=1</script>", "=SUM(A1)", "50%_&", "<!--", "$data"]
 ARABIC = ["UN", "قرأت", "الطالبة", "الكتاب"]
@@ -126,6 +129,58 @@ def test_without_gold_the_members_are_set_against_the_combination(visit):
     page = visit("bare.html")
     assert page.locator("nav a").all_text_contents() == ["Correlation", "Sentences"]
     assert page.locator(".tree h4 small").all_text_contents() == [f"{n} different" for n in "100"]
+
+
+def test_the_first_screen_sets_rules_against_learning(visit):
+    page = visit("gold.html")
+    finding = page.locator(".finding")
+    assert finding.bounding_box()["y"] < 200
+    assert "the rules (<i>rules) and of the learners (a, b)" in finding.text_content()
+    assert "Members: a, b, <i>rules." in page.text_content("header")
+
+
+def test_the_finding_cites_the_tables(demo, systems):
+    files = systems[1::2]
+    for rules, effect in ((["good"], "improve"), (["fair", "rules"], "the learners' parse")):
+        found = api.report(demo / "dev.conllu", systems=files, rule_based=rules).results
+        rows = {row["name"]: row for row in found["ablation"].rows}
+        apart = rows["without good" if rules == ["good"] else "good alone"]
+        [mixed] = (row for row in found["contrast"].rows if row["kind"] == "one of each")
+        assert mixed["low"] < mixed["pearson"] < mixed["high"]
+        for part in (
+            effect,
+            "{pearson:z.2f} (95%: {low:z.2f} to {high:z.2f})".format(**mixed),
+            f"{-apart['delta']:+z.2f} LAS (95%: {-apart['high']:+z.2f} to {-apart['low']:+z.2f})",
+        ):
+            assert part in found.facts["finding"]
+    unnamed = api.report(demo / "dev.conllu", systems=files).results
+    assert unnamed.facts["finding"].startswith("No member is rule-based")
+
+
+def test_a_class_of_one_word_does_not_stretch_the_axis(folder):
+    files = [write(folder, name, 2000) for name in ("gold", "a", "b")]
+    found = api.correlate(Path(files[0]), systems=files[1:])
+    assert {"class": "obl", "words": 2, "right:a": 100, "right:b": 50} in found["by_label"].rows
+    assert category_chart(found).axes[0].get_xlim()[0] > 99
+
+
+def test_a_notebook_shows_tables_and_the_report_and_stays_as_it_was(browser, folder):
+    gold, *files = (Path(write(folder, name, 4)) for name in ("gold", "a", "b", "<i>rules"))
+    report = api.report(gold, systems=files)
+    page = browser.new_page(offline=True)
+    (folder / "cells.html").write_text(
+        f'<meta charset="utf-8">{report._repr_html_()}{report.results._repr_html_()}', "utf-8"
+    )
+    page.goto((folder / "cells.html").as_uri())
+    assert page.locator("table").count() == len(report.results.tables)
+    assert page.locator("td", has_text="<b>x</b>").count()
+    assert page.locator("script, style, i, td b").count() == 0
+    assert page.evaluate("[window.hacked, typeof byId]") == [None, "undefined"]
+    frame = page.frame_locator("iframe")
+    frame.locator("nav a").last.click()
+    frame.locator("#next").click()
+    assert frame.locator("#name").text_content() == "Sentence <u>1"
+    page.close()
 
 
 def test_the_export_has_the_tables_and_figures(folder):

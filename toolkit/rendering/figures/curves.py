@@ -14,9 +14,11 @@ from toolkit.rendering.figures.style import (
     name_rows,
     short,
 )
-from toolkit.rendering.tables import COMBINED, Results, Table
+from toolkit.rendering.tables import COMBINED, Results, Row, Table
 
 _CLASSES_SHOWN = 15
+# The score of a smaller class is mostly chance, and at 0 or 100 it would stretch the axis.
+_FEWEST_WORDS = 10
 _RIGHT = "right:"
 
 
@@ -24,10 +26,10 @@ def category_chart(results: Results) -> Figure:
     """Dot plots over the commonest labels and tags."""
     tables = results["by_label"], results["by_tag"]
     names = _members(tables[0])
-    figure = blank_figure(1.1 + 0.2 * min(_CLASSES_SHOWN, max(len(t.rows) for t in tables)))
+    figure = blank_figure(1.1 + 0.2 * min(_CLASSES_SHOWN, max(len(_large(t)) for t in tables)))
     grid = figure.subplots(1, 2)
     for axes, table in zip(grid, tables, strict=True):
-        rows = table.rows[:_CLASSES_SHOWN]
+        rows = _large(table)[:_CLASSES_SHOWN]
         for at, (name, marks) in enumerate(_styled(names)):
             # A slight stagger keeps equal scores from hiding each other.
             places = [y + 0.45 * ((at + 0.5) / len(names) - 0.5) for y in range(len(rows))]
@@ -48,12 +50,13 @@ def length_chart(results: Results) -> Figure:
     figure = blank_figure(2.7)
     grid = figure.subplots(1, 3, width_ratios=[7, 6, 3.4])
     for axes, table in zip(grid, tables, strict=True):
-        classes = [row["class"] for row in table.rows]
+        rows = _large(table)
+        classes = [row["class"] for row in rows]
         # The root's arc has no length, so the line leaves a gap after it.
         places = [[0], range(1, len(classes))] if classes[0] == "root" else [range(len(classes))]
         for stretch in reversed(places):
             for name, marks in _styled(names):
-                axes.plot(stretch, [table.rows[at][_RIGHT + name] for at in stretch], **marks)
+                axes.plot(stretch, [rows[at][_RIGHT + name] for at in stretch], **marks)
         axes.set_xticks(range(len(classes)), [c.replace("non-", "non-\n") for c in classes], size=7)
         axes.set(title=f"By {table.columns[0].heading}", xlim=(-0.5, len(classes) - 0.5))
         axes.grid(axis="y")
@@ -103,6 +106,12 @@ def learning_curves(results: Results) -> Figure:
         axes.grid(axis="y")
     add_legend(figure, figure.axes[0], names)
     return figure
+
+
+def _large(table: Table) -> list[Row]:
+    """The classes with enough words to plot, or failing those the largest."""
+    fewest = min(_FEWEST_WORDS, max(row["words"] for row in table.rows))
+    return [row for row in table.rows if row["words"] >= fewest]
 
 
 def _members(table: Table) -> list[str]:
