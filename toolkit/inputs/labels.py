@@ -5,21 +5,11 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from treebank import KBestArcs
 from treebank.labels import universal
+from treebank.schemes import is_ud_label
 from treebank.sentence import BLANK
 
-_UD_LABELS = frozenset({
-    "acl", "advcl", "advmod", "amod", "appos", "aux", "case", "cc", "ccomp", "clf", "compound",
-    "conj", "cop", "csubj", "dep", "det", "discourse", "dislocated", "expl", "fixed", "flat",
-    "goeswith", "iobj", "list", "mark", "nmod", "nsubj", "nummod", "obj", "obl", "orphan",
-    "parataxis", "punct", "reparandum", "root", "vocative", "xcomp",
-})  # fmt: skip
 # The share of a parser's arcs that may bear labels foreign to the others without a warning.
 _FOREIGN_LABELS = 0.03
-
-
-def is_ud_label(deprel: str) -> bool:
-    """Whether this is a label of Universal Dependencies, in any case."""
-    return universal(deprel).lower() in _UD_LABELS
 
 
 class LabelCase:
