@@ -102,6 +102,16 @@ class Results:
     def __getitem__(self, name: str) -> Table:
         return {table.name: table for table in self.tables}[name]
 
+    def only(self, names: Sequence[str] | None) -> "Results":
+        """The same with just these tables, if any are named."""
+        # Imported here, since the commands load this module before NumPy may be loaded.
+        from treebank import UsageError
+
+        for name in names or ():
+            if name not in self:
+                raise UsageError(f"there is no table '{name}'; this run has {', '.join(self)}")
+        return Results(self.facts, [self[name] for name in dict.fromkeys(names or self)])
+
     def _repr_html_(self) -> str:
         warnings = (_cell(f"Warning: {escape(w)}.") for w in self.facts.get("warnings", ()))
         return "\n".join([*warnings, *(table._repr_html_() for table in self.tables)])
