@@ -18,6 +18,8 @@ Integers = NDArray[np.int64]
 
 # The head of a gold word that the system's tokenisation lacks.
 UNALIGNED = -2
+# The metrics that take no head but gold's.
+DIRECTED = ("uas", "las")
 _PUNCT = "punct"
 
 
@@ -95,7 +97,7 @@ class Gold:
         [[True, False, False], [True, False, True], [True, True, True]]
         """
         right = heads == self.heads
-        if metric in ("undirected", "ned"):
+        if metric not in DIRECTED:
             right |= self._head_of(heads) == self.word
         if metric == "ned":
             right |= (heads >= 0) & (heads == self._head_of(self.heads))

@@ -26,9 +26,8 @@ class Outcomes:
     @classmethod
     def of(cls, compared: Comparison, arcs: Sequence[KBestArcs], metric: Metric = "las") -> Self:
         """Those of the system that proposed `arcs`, whose own trees are those `compared`."""
-        return cls(
-            compared.attached, compared.right(metric), _reachable(compared.gold, arcs, metric)
-        )
+        right = compared.right(metric)
+        return cls(compared.attached, right, right | _reachable(compared.gold, arcs, metric))
 
     @classmethod
     def best_of(cls, systems: Sequence[Self]) -> Self:

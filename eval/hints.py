@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from eval.comparison import Gold
 from treebank import Tree
+from treebank.schemes import scheme_difference
 
 
 def subtype_hints(gold: Gold) -> list[str]:
@@ -15,6 +16,16 @@ def subtype_hints(gold: Gold) -> list[str]:
     return [
         "the labels look like Surface-Syntactic UD, and comp:obj, comp:obl and the like all "
         "count as comp; tell them apart with `subtypes=True`"
+    ]
+
+
+def scheme_hints(gold: Gold, system: Sequence[Tree]) -> list[str]:
+    """A hint if the system follows another annotation scheme."""
+    if not (reason := scheme_difference(system, gold.trees)):
+        return []
+    return [
+        f"the system follows another annotation scheme than gold ({reason}), so UAS and LAS "
+        "mislead; go by neutral edge direction (ned) or undirected attachment"
     ]
 
 

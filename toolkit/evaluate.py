@@ -39,8 +39,8 @@ def run(args: argparse.Namespace) -> None:
 
     if [args.gold, args.system, args.against].count("-") > 1:
         raise UsageError("only one of the files can be standard input")
-    groups = evaluation.label_groups(args.model, args.constraint_file)
     records = read_treebank(args.gold, args.encoding)
+    groups = evaluation.label_groups(args.model, args.constraint_file, records)
     gold = gold_of(records, source_name(args.gold), args.punctuation, args.subtypes)
     system = list(read_system(args.system, args.encoding))
     projection = evaluation.projected(records, gold, system)

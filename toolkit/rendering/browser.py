@@ -6,7 +6,7 @@ from unicodedata import bidirectional
 
 import numpy as np
 
-from eval.comparison import Gold, Metric
+from eval.comparison import DIRECTED, Gold, Metric
 from treebank import Tree
 from treebank.record import Record
 from treebank.sentence import BLANK
@@ -19,12 +19,18 @@ def browser_data(
     members: Mapping[str, Sequence[Tree]],
     rule_based: Collection[str],
     metric: Metric,
+    converted: Mapping[str, Sequence[Tree]] | None = None,
 ) -> dict[str, Any]:
-    """Every tree, compared with `reference`, which is the combination if `combined` is None."""
+    """Every tree, compared with `reference`, which is the combination if `combined` is None.
+
+    Members in another scheme are drawn as they are, and marked by their `converted` trees.
+    """
+    scored = {**members, **(converted or {})}
     systems = [reference.trees, *([combined] if combined else []), *members.values()]
     deprels = sorted({deprel for trees in systems for tree in trees for deprel in tree.deprels})
     numbers = {deprel: number for number, deprel in enumerate(deprels)}
-    compared = [_compared(reference, trees) for trees in systems]
+    judged = [*systems[: -len(members)], *scored.values()]
+    compared = [_compared(reference, *pair, metric) for pair in zip(systems, judged, strict=True)]
     sentences, start = [], 0
     for record, *trees in zip(records, *systems, strict=True):
         words = slice(start, start := start + len(record))
@@ -39,10 +45,11 @@ def browser_data(
                 for t, own in zip(trees, compared, strict=True)
             ],
         })  # fmt: skip
-    right = [reference.compare(trees).right(metric).sum() for trees in members.values()]
+    right = [reference.compare(trees).right(metric).sum() for trees in scored.values()]
     return {
         "gold": combined is not None,
         "labelled": metric == "las",
+        "lenient": bool(converted) or metric not in DIRECTED,
         "members": list(members),
         "rules": [at for at, name in enumerate(members) if name in rule_based],
         "best": int(np.argmax(right)),
@@ -52,12 +59,13 @@ def browser_data(
     }
 
 
-def _compared(reference: Gold, trees: Sequence[Tree]) -> str:
+def _compared(reference: Gold, own: Sequence[Tree], trees: Sequence[Tree], metric: Metric) -> str:
     """A letter a word: `=` same, `l` another label, `h` another head, `_` none, `.` not counted."""
     compared = reference.compare(trees)
     letters = np.full(len(reference.counted), ".")
-    cases = [compared.right("las"), compared.right("uas"), compared.attached]
-    letters[reference.counted] = np.select(cases, list("=lh"), "_")
+    same = compared.right("las") | (compared.right(metric) & ~compared.right("uas"))
+    cases = [same, compared.right("uas"), compared.attached, reference.compare(own).attached]
+    letters[reference.counted] = np.select(cases, list("=lh."), "_")
     return "".join(letters.tolist())
 
 

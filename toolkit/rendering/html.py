@@ -17,7 +17,10 @@ from treebank.atomic import text_output
 # Each section's figures, then its tables. What a run lacks is left out.
 _SECTIONS = {
     "Ablation": (("ablation", "shapley"), ("ablation", "shapley")),
-    "Correlation": (("correlation",), ("members", "pairs", "agreement", "groups", "contrast")),
+    "Correlation": (
+        ("correlation",),
+        ("members", "pairs", "agreement", "groups", "contrast", "patterns"),
+    ),
     "Breakdowns": (
         ("categories", "lengths"),
         ("wins", "by_label", "by_tag", "by_arc_length", "by_sentence_length", "by_projectivity"),
@@ -69,6 +72,7 @@ class Report:
                 for heading, content in sections.items()
             ),
             reference="gold" if self.browser["gold"] else "the combination",
+            allowance=", or by another convention" * self.browser.get("lenient", False),
             version=__version__,
             # With no `<` in it, nothing that a sentence says can end the element.
             data=data.replace("<", "\\u003c"),

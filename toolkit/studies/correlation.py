@@ -21,6 +21,7 @@ from toolkit.rendering.tables import (
 )
 from toolkit.studies.breakdowns import breakdown_tables
 from toolkit.studies.gold import conventions, facts_of
+from toolkit.studies.schemes import pattern_table, scoring_note
 from toolkit.studies.study import Study
 from treebank import KBestArcs, Tree
 
@@ -36,24 +37,32 @@ _OUTCOMES = (
 def correlate(study: Study, combined: Sequence[Tree] | None = None) -> Results:
     """Compare the members: in pairs, in two groups, and class by class beside any `combined`."""
     records, arcs, gold, metric = study.cache.records, study.cache.arcs, study.gold, study.metric
-    trees, origin = own_trees(arcs), {"provenance": study.provenance}
+    origin = {"provenance": study.provenance, "foreign": study.foreign}
     if gold is None:
         sizes = {"words": sum(map(len, records)), "sentences": len(records)} | origin
-        return Results(sizes | {"subtypes": study.subtypes}, [_agreement(trees, study.subtypes)])
-    compared = {name: gold.compare(trees[name]) for name in arcs}
-    outcomes = {name: Outcomes.of(compared[name], arcs[name], metric) for name in arcs}
-    groups = {RULES: [name for name in arcs if name in study.rule_based], LEARNERS: study.learners}
+        return Results(sizes | {"subtypes": study.subtypes}, [_agreement(study)])
+    compared = {name: gold.compare(own) for name, own in (study.trees | study.converted).items()}
+    outcomes = {name: Outcomes.of(compared[name], arcs[name], metric) for name in compared}
+    groups = {
+        RULES: [name for name in compared if name in study.rule_based],
+        LEARNERS: study.learners,
+    }
     pairs = _pairs(outcomes)
     tables = [
-        _members(outcomes, f"Percentages by {metric.upper()}, of {conventions(gold)}"),
+        _members(
+            outcomes,
+            f"Percentages by {metric.upper()}, of {conventions(gold)}{scoring_note(study)}",
+        ),
         pairs,
-        _agreement(trees, gold.subtypes, gold.counted.tolist()),
+        _agreement(study),
     ]
+    if study.foreign:
+        tables.append(pattern_table(gold, {name: study.trees[name] for name in study.foreign}))
     if all(groups.values()):
         tables += _groups(outcomes, groups), _contrast(outcomes, groups[RULES], pairs.rows, gold)
         sides: Mapping[str, Sequence[str]] = groups
     else:
-        sides = {name: [name] for name in arcs}
+        sides = {name: [name] for name in compared}
     if combined is not None:
         compared[COMBINED] = gold.compare(combined)
     tables += breakdown_tables(records, compared, metric, sides)
@@ -65,16 +74,15 @@ def own_trees(arcs: Mapping[str, Sequence[KBestArcs]]) -> dict[str, list[Tree]]:
     return {name: [sentence.tree() for sentence in parsed] for name, parsed in arcs.items()}
 
 
-def _agreement(
-    trees: Mapping[str, Sequence[Tree]], subtypes: bool, counted: Sequence[bool] | None = None
-) -> Table:
+def _agreement(study: Study) -> Table:
     """Agreement and kappa of each pair, over the counted words or else over all."""
-    made = {name: decisions(own, subtypes) for name, own in trees.items()}
-    if counted is not None:
+    made = {name: decisions(own, study.subtypes) for name, own in study.trees.items()}
+    if study.gold:
+        counted = study.gold.counted.tolist()
         made = {name: list(compress(own, counted)) for name, own in made.items()}
     rows = [
         {"first": first, "second": second, **asdict(agreement(made[first], made[second]))}
-        for first, second in combinations(trees, 2)
+        for first, second in combinations(made, 2)
     ]
     columns = (
         *(*_PAIR, count_column("words")),
@@ -85,6 +93,10 @@ def _agreement(
         "Over the words that both attach. An arc is a head with its label. "
         "Cohen's kappa takes a head as its offset from the word."
     )
+    if study.foreign:
+        note += (
+            f" Conventions count as disagreement; in another scheme: {', '.join(study.foreign)}."
+        )
     return Table("agreement", "Agreement", columns, rows, note)
 
 

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from eval.alignment import Projection, project
 from eval.comparison import Comparison, Gold, Metric
 from eval.confusion import confusion, label_scores
-from eval.hints import case_hints, subtype_hints
+from eval.hints import case_hints, scheme_hints, subtype_hints
 from eval.scores import Retrieval, scores_of
 from eval.significance import RESAMPLES, differences, mcnemar
 from eval.violations import Violations, violations
@@ -33,7 +33,9 @@ _METRICS = {
 _TAGS = {"upos": "UPOS", "xpos": "XPOS", "feats": "features", "lemmas": "lemmas"}
 
 
-def label_groups(model: str | None, constraint_file: str | None) -> Sequence[LabelGroup]:
+def label_groups(
+    model: str | None, constraint_file: str | None, records: Sequence[Record]
+) -> Sequence[LabelGroup]:
     """The groups of which a head should have one dependent: by default, those of UD."""
     if model is None and constraint_file is None:
         return UD_GROUPS
@@ -44,7 +46,9 @@ def label_groups(model: str | None, constraint_file: str | None) -> Sequence[Lab
 
     constraints = Constraints() if model is None else Model.load(model).combination.constraints
     if constraint_file is not None:
-        constraints = read_constraints(constraint_file, constraints)
+        tags = {tag for record in records for tag in record.sentence.upos}
+        labels = {deprel for record in records for deprel in record.tree.deprels}
+        constraints = read_constraints(constraint_file, constraints, tags, labels)
     return [unique.group for unique in constraints.unique]
 
 
@@ -52,7 +56,7 @@ def projected(records: Sequence[Record], gold: Gold, system: Sequence[Record]) -
     """A system's trees over the gold words, with a warning of whatever makes a score mislead."""
     projection = project(records, system)
     hints = *case_hints(gold, projection.trees), *subtype_hints(gold)
-    for warning in (*projection.warnings, *hints):
+    for warning in (*projection.warnings, *hints, *scheme_hints(gold, projection.trees)):
         log.warning("warning: %s", warning)
     return projection
 

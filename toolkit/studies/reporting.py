@@ -9,9 +9,10 @@ from toolkit.rendering.browser import browser_data
 from toolkit.rendering.html import Report
 from toolkit.rendering.tables import Results, Row
 from toolkit.studies.ablation import ablate
-from toolkit.studies.correlation import LEARNERS, MIXED, correlate, own_trees
+from toolkit.studies.correlation import LEARNERS, MIXED, correlate
 from toolkit.studies.gold import conventions
 from toolkit.studies.provenance import described
+from toolkit.studies.schemes import scoring_note
 from toolkit.studies.study import Study
 
 _SIGNIFICANT = 0.05
@@ -20,7 +21,7 @@ _SIGNIFICANT = 0.05
 def report_of(study: Study, shapley: bool = False) -> Report:
     """Without gold trees, the members' trees are set against the combined ones."""
     records, gold = study.cache.records, study.gold
-    combined, members = study.cache.decode(study.full).trees, own_trees(study.cache.arcs)
+    combined, members = study.cache.decode(study.full).trees, study.trees
     results = correlate(study, combined)
     if gold is None:
         reference = Gold.of(combined, subtypes=study.subtypes)
@@ -30,8 +31,12 @@ def report_of(study: Study, shapley: bool = False) -> Report:
     ablation = ablate(study, shapley)
     facts = {**results.facts, **ablation.facts, **_rules_against_learning(study, gold, results)}
     results = Results(facts, [*ablation.tables, *results.tables])
-    browser = browser_data(records, gold, combined, members, study.rule_based, study.metric)
+    browser = browser_data(
+        records, gold, combined, members, study.rule_based, study.metric, study.converted
+    )
     subtitle = f"{conventions(gold)} {described(study.provenance)}"
+    if study.converted:
+        subtitle += f"{scoring_note(study)} Only the ablation scores such trees as they are."
     if study.cross_fit:
         subtitle += " Each half is combined with weights fitted on the other."
     headlines = _headlines(results, study.metric)

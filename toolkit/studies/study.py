@@ -3,14 +3,15 @@
 import logging
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Self, get_args
 
 from combiners.combination import Combination
 from combiners.constraints.files import read_constraints
 from combiners.settings import CombinerSettings
-from eval.comparison import Gold, Metric
+from eval.comparison import DIRECTED, Gold, Metric
+from eval.conventions import in_gold_scheme
 from toolkit.ensemble.backends import unknown_backend
 from toolkit.ensemble.ensemble import Ensemble
 from toolkit.inputs.reader import Batch
@@ -18,8 +19,9 @@ from toolkit.studies.gold import gold_of
 from toolkit.studies.proposals import ProposalCache, Setup
 from toolkit.studies.provenance import provenance_of, short_path
 from toolkit.studies.variants import member_variants
-from treebank import NO_HEAD, ArcweaveError, Example, UsageError
+from treebank import NO_HEAD, ArcweaveError, Example, Tree, UsageError
 from treebank.reading import check_trees
+from treebank.schemes import scheme_difference
 
 log = logging.getLogger("arcweave")
 
@@ -113,7 +115,8 @@ class Study:
                     "own; only what `constraint_file` says now overrides them"
                 )
             cache, seen = cache.cross_fitted(subsets, learn), 0.0
-        return cls(
+        directed = settings.metric in DIRECTED
+        study = cls(
             short_path(name),
             cache,
             gold,
@@ -125,6 +128,33 @@ class Study:
             settings.cross_fit,
             provenance_of(ensemble, text),
         )
+        for member, reason in study.foreign.items() if gold and directed else ():
+            log.warning(
+                "warning: %s follows another annotation scheme than gold (%s), so its own UAS and "
+                'LAS mislead; compare by `metric="ned"` or `metric="undirected"` too',
+                member,
+                reason,
+            )
+        return study
+
+    @cached_property
+    def trees(self) -> dict[str, list[Tree]]:
+        """Each member's first choices, with gaps where it abstained."""
+        return {name: [own.tree() for own in self.cache.arcs[name]] for name in self.cache.members}
+
+    @cached_property
+    def foreign(self) -> dict[str, str]:
+        """The members in another scheme than gold or else the first member, with what shows it."""
+        reference = self.gold.trees if self.gold else self.trees[self.cache.members[0]]
+        reasons = {name: scheme_difference(own, reference) for name, own in self.trees.items()}
+        return {name: reason for name, reason in reasons.items() if reason}
+
+    @cached_property
+    def converted(self) -> dict[str, list[Tree]]:
+        """The foreign members' trees in gold's scheme, if the metric makes no allowance itself."""
+        if self.gold is None or self.metric not in DIRECTED:
+            return {}
+        return {m: in_gold_scheme(self.gold, self.trees[m], self.metric) for m in self.foreign}
 
     @property
     def learners(self) -> tuple[str, ...]:

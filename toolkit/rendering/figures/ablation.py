@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from eval.comparison import DIRECTED
 from toolkit.rendering.figures.style import ACCENT, INK, blank_figure, name_rows
 from toolkit.rendering.tables import Results, Row
 
@@ -22,6 +23,9 @@ _ABOVE_ZERO = 0.4
 def ablation_chart(results: Results) -> Figure:
     """A panel for each kind of variant, each on its own scale, as they differ a hundredfold."""
     metric, (full, *variants) = results.facts["metric"], results["ablation"].rows
+    # Alone, a member in another scheme loses for its conventions, and would dwarf the rest.
+    foreign = [[name] for name in results.facts.get("foreign", ()) if metric in DIRECTED]
+    variants = [row for row in variants if row["kind"] != "alone" or row["members"] not in foreign]
     panels = {
         title: rows
         for kind, title in _PANELS.items()
