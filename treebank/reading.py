@@ -1,12 +1,15 @@
-"""Streaming reader of CoNLL-U, CoNLL-U Plus and CoNLL-X."""
+"""Streaming reader of CoNLL-U, CoNLL-U Plus and CoNLL-X, which hands CG-3 to its own reader."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import pairwise
 from pathlib import Path
 from unicodedata import normalize
 
+from treebank.cg3 import parse_cg3, sniff_cg3
 from treebank.errors import ArcweaveError, error_at
+from treebank.linebreaks import mended_lines
 from treebank.record import COLUMNS, DECLARATION, DEPREL, FORM, HEAD, ID, LEMMA, LazyRows, Record
 from treebank.sentence import BLANK, Sentence
 from treebank.textfiles import read_lines, source_name
@@ -15,6 +18,8 @@ from treebank.tree import NO_HEAD, Tree
 _OWN_COMMENT = re.compile(r"#\s*(sent_id|text)\b")
 _RANGE = re.compile(r"([1-9][0-9]{0,8})-([1-9][0-9]{0,8})")
 _NUMBER = re.compile(r"[0-9]{1,9}")
+_FIRST_ROW = re.compile(r"1(-[0-9]+)?\s")
+_LATER_ROW = re.compile(r"(?!1\s)[1-9][0-9]*(\.[0-9]+)?\s")
 _SHORT_CONLL_X = ({6}, {8})
 _HEADS = {BLANK: NO_HEAD} | {str(head): head for head in range(256)}
 _FAULTS_SHOWN = 10
@@ -60,14 +65,36 @@ def parse_records(
     For a later part of a file, give the number of its first line and the `columns` in force.
     """
     first, columns = columns is None, columns or COLUMNS
-    for comments, block, line in _blocks(lines, source, start):
+    if first:
+        cohorts, lines = sniff_cg3(lines)
+        if cohorts:
+            yield from parse_cg3(lines, source, start)
+            return
+    for comments, block, line in _blocks(mended_lines(lines), source, start):
         for at, comment in enumerate(comments, line - len(comments)):
             if "global.columns" in comment and (declared := DECLARATION.match(comment)):
                 columns, first = declared_columns(declared[1], source, at), False
         if first and (widths := {text.count("\t") + 1 for text in block}) in _SHORT_CONLL_X:
             columns = COLUMNS[: widths.pop()]
         first = False
-        yield parse_record(comments, block, source, line, columns)
+        for low, high in pairwise([0, *_restarts(block, columns), len(block)]):
+            yield parse_record(
+                [] if low else comments, block[low:high], source, line + low, columns
+            )
+
+
+def _restarts(block: list[str], columns: tuple[str, ...]) -> list[int]:
+    """The rows at which another sentence begins, with neither a blank line nor a comment before.
+
+    A single row beside such a place may be a mistyped ID, unless it is a root beside more rows.
+    """
+    if columns[0] != "ID" or block[-1].startswith(f"{len(block)}\t"):
+        return []
+    ones = [at for at, row in enumerate(block) if row[0] == "1" and _FIRST_ROW.match(row)]
+    starts = [at for at in ones if at and not block[at - 1].startswith(("1-", "0."))]
+    parts = pairwise([0, *starts, len(block)])
+    sure = all(high - low > 1 or "0" in block[low].split()[2:] for low, high in parts)
+    return starts if sure and len(block) > len(starts) + 1 else []
 
 
 def _blocks(
@@ -76,9 +103,14 @@ def _blocks(
     """Each sentence's comments, its token lines, and the number of the first of those."""
     comments: list[str] = []
     block: list[str] = []
-    number = 0
+    # The line of a comment that follows a row. It is in order if a new sentence follows it.
+    number = late = 0
     for number, line in enumerate(lines, start):
         text = line.strip(" \t")
+        if late and text[:1] != "#":
+            if not text.strip() or _LATER_ROW.match(text):
+                raise error_at(source, late, "a comment inside a sentence; move it above the words")
+            late = 0
         if not text or text.isspace():
             if block:
                 yield comments, block, number - len(block)
@@ -87,9 +119,10 @@ def _blocks(
                 raise error_at(source, number, "a sentence has comments but no words")
         elif text[0] != "#":
             block.append(text)
-        elif block:
-            raise error_at(source, number, "a comment inside a sentence; is a blank line missing?")
         else:
+            if block:
+                yield comments, block, number - len(block)
+                comments, block, late = [], [], number
             comments.append(line.lstrip().rstrip("\t"))
     if block:
         yield comments, block, number + 1 - len(block)
@@ -163,7 +196,7 @@ def _tidy(row: list[str], columns: Sequence[str], source: str, line: int) -> lis
             return spaced
         cause = f"expected {len(columns)} columns separated by tabs, found {len(row)}"
         if len(row) == 1:
-            cause += "; put tabs between the columns, or pass `text=True` if this is plain text"
+            cause += "; put tabs between the columns, or parse plain text with `combine(text=True)`"
         elif len(row) < len(columns) <= len(spaced):
             cause += "; put tabs in place of the spaces between the columns"
         raise error_at(source, line, cause)

@@ -29,8 +29,10 @@ _ZEROS: dict[tuple[bool, ...], str] = {
     (False, True, False, True): "utf-16-le",
     (True, False, True, False): "utf-16-be",
 }
+_LINE = re.compile(r"[^\r\n]*(?:\r{0,2}\n|\r)|[^\r\n]+")
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 _NAME_THE_ENCODING = 'save it as UTF-8, or name its encoding, as in `encoding="cp1252"`'
+_DELETE_NULS = "delete such characters, or replace them with the letters that were lost"
 
 
 def source_name(path: str | Path) -> str:
@@ -50,14 +52,21 @@ def read_lines(
     advice: str = _NAME_THE_ENCODING,
     *,
     strict: bool = True,
+    verbatim: bool = False,
 ) -> Iterator[str]:
     """Stream the lines of a file, without their ends. `-` is standard input.
 
     A byte-order mark overrules `encoding`. `advice` ends the message about undecodable bytes.
     Unless `strict`, such bytes come as lone surrogates, and only a NUL is refused.
+    With `verbatim` the lines keep their own ends, and only the file's opening and closing marks go.
     """
-    for chunk in read_chunks(path, encoding, advice, strict=strict):
-        yield from chunk.split("\n")
+    for at, (saved, plain) in enumerate(_chunks(path, encoding, advice, strict)):
+        if verbatim:
+            yield from _LINE.findall(
+                saved.removeprefix("" if at else "\ufeff").removesuffix("\x1a")
+            )
+        else:
+            yield from plain.split("\n")
 
 
 def read_chunks(
@@ -68,6 +77,13 @@ def read_chunks(
     strict: bool = True,
 ) -> Iterator[str]:
     """Stream the lines of `read_lines` many at a time, joined by LF."""
+    return (plain for _, plain in _chunks(path, encoding, advice, strict))
+
+
+def _chunks(
+    path: str | Path, encoding: str | None, advice: str, strict: bool
+) -> Iterator[tuple[str, str]]:
+    """Many lines at a time, as they were saved and as `read_chunks` gives them."""
     name, count = source_name(path), 0
     refused = _NOT_TEXT if strict else re.compile("\0")
     try:
@@ -75,13 +91,17 @@ def read_chunks(
             text = _decoded(_opened(path, stack), encoding)
             stack.callback(text.detach)
             while chunk := text.read(1 << 16):
-                chunk = _plain_lines(chunk + text.readline())
+                chunk = _plain_lines(saved := chunk + text.readline())
                 if not _surely_text(chunk) and (fault := refused.search(chunk)):
                     line = count + chunk.count("\n", 0, fault.start()) + 1
-                    raise error_at(name, line, f"this is not {text.encoding} text; {advice}")
+                    cause = f"this is not {text.encoding} text; {advice}"
+                    if fault[0] == "\0" and not _wrongly_decoded(chunk):
+                        column = fault.start() - chunk.rfind("\n", 0, fault.start())
+                        cause = f"character {column} is a NUL, which no text holds; {_DELETE_NULS}"
+                    raise error_at(name, line, cause)
                 chunk = chunk.removesuffix("\n")
                 count += chunk.count("\n") + 1
-                yield chunk
+                yield saved, chunk
     except UnicodeError as error:
         cause = f"the text is cut short or wrongly encoded, here or further on; {advice}"
         raise error_at(name, count + 1, cause) from error
@@ -133,6 +153,13 @@ def _plain_lines(chunk: str) -> str:
         # Files joined with `cat` have byte-order marks in the middle too.
         chunk = chunk.lstrip("\ufeff").replace("\n\ufeff", "\n")
     return chunk.removesuffix("\x1a")  # DOS's end-of-file mark.
+
+
+def _wrongly_decoded(chunk: str) -> bool:
+    """Whether NULs come with undecodable bytes, or with every space, as those of UTF-16 do."""
+    nuls = len(re.findall("\0+", chunk))
+    spaces = chunk.count(" ") + chunk.count("\n")
+    return nuls >= max(2, spaces) or bool(_NOT_TEXT.search(chunk.replace("\0", "")))
 
 
 def _surely_text(chunk: str) -> bool:

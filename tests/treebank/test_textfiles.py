@@ -100,7 +100,9 @@ def test_only_line_ends_end_a_line(saved):
         (SAVED["gzip"][:-20], "gzip data is truncated"),
         (SAVED["gzip"][:-8] + bytes(8), "gzip data is truncated or damaged"),
         (SAVED["Notepad"][:-1], "in:1: the text is cut short"),
-        (b"first line\nsecond\0", "in:2: this is not"),
+        (b"first line\nsecond\0", "in:2: character 7 is a NUL"),
+        (b"first line\n" + bytes(500), "in:2: character 1 is a NUL"),
+        ("да и нет".encode("utf-16-le"), "in:1: this is not utf-8"),
     ],
 )
 def test_damage_is_named(saved, content, message):
@@ -127,3 +129,9 @@ def test_bad_toml_is_named_with_its_line(saved):
         read_toml(saved(b"a = 1\nb = \n"))
     with pytest.raises(ArcweaveError, match=r"in:1: .*save it as UTF-8$"):
         read_toml(saved('a = "é"'.encode("cp1252")))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_verbatim_lines_keep_their_ends(saved, encoding):
+    lines = ["a\r\n", "\r\n", "b\r\r\n", "c\r", "\ufeffd\n", "e"]
+    assert list(read_lines(saved("".join(lines).encode(encoding)), verbatim=True)) == lines

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 
 from toolkit.inputs.coverage import UD_TAGS
-from toolkit.inputs.labels import is_ud_label
 from treebank.record import COLUMNS, HEAD
+from treebank.schemes import is_ud_label
 from treebank.sentence import BLANK
 
 Row = Sequence[str]

@@ -1,15 +1,17 @@
 """Cutting a file, unread, into the text of its batches, so that workers can do the reading."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import chain, islice
 
 from toolkit.tagging import Tokeniser
 from toolkit.tagging.passages import Layout, Passage, cut_passages
-from treebank.batching import BATCH_WORDS
+from treebank.batching import BATCH_WORDS, batches
+from treebank.cg3 import parse_cg3, sniff_cg3
+from treebank.linebreaks import MOST_PIECES, ends_inside
 from treebank.reading import parse_records
-from treebank.record import Record
+from treebank.record import COLUMNS, Record
 
 # About a batch of English.
 BATCH_CHARACTERS = 40_000
@@ -24,18 +26,24 @@ _SENT_ID = "# sent_id = "
 
 @dataclass(frozen=True)
 class ConlluExcerpt:
-    """Whole sentences from `line` of `source`. `columns` is None at the start of the file."""
+    """Whole sentences from `line` of `source`. `columns` is None at the start of the file.
+
+    A format that cannot be cut unread has its sentences in `read`, in place of `text`.
+    """
 
     text: str
     source: str
     line: int = 1
     columns: tuple[str, ...] | None = None
+    read: Sequence[Record] = ()
 
     @property
     def first(self) -> bool:
         return self.columns is None
 
     def records(self) -> Iterator[Record]:
+        if self.read:
+            return iter(self.read)
         return parse_records(self.text.split("\n"), self.source, self.line, self.columns)
 
     def followed_by(self, text: str) -> "ConlluExcerpt":
@@ -78,6 +86,14 @@ def cut_text(lines: Iterable[str], source: str, layout: Layout) -> Iterator[Text
 
 def cut_conllu(chunks: Iterable[str], source: str) -> Iterator[ConlluExcerpt]:
     """Excerpts that end where `batches` would end a batch. `chunks` are from `read_chunks`."""
+    rest = iter(chunks)
+    start = list(islice(rest, 1))
+    chunks = chain(start, rest)
+    if start and sniff_cg3(start[0].split("\n"))[0]:
+        lines = (line for chunk in chunks for line in chunk.split("\n"))
+        for at, own in enumerate(batches(parse_cg3(lines, source), BATCH_WORDS)):
+            yield ConlluExcerpt("", source, own[0].line, COLUMNS if at else None, own)
+        return
     excerpt = None
     for text in _batch_texts(chunks):
         excerpt = excerpt.followed_by(text) if excerpt else ConlluExcerpt(text, source)
@@ -95,8 +111,11 @@ def _batch_texts(chunks: Iterable[str]) -> Iterator[str]:
             last = next(islice(_WORD_LINE.finditer(text), wanted - 1, None)) if wanted > 0 else None
             if not (blank := _BLANK_LINE.search(text, last.start() if last else 0)):
                 break
-            yield "".join([*held, text[: blank.end()]])[1:]
-            held, wanted, text = [], BATCH_WORDS, text[blank.end() :]
+            whole = "".join([*held, text[: blank.end()]])
+            held, wanted, text = [whole], 0, text[blank.end() :]
+            if not ends_inside(whole.rsplit("\n", MOST_PIECES)):
+                yield whole[1:]
+                held, wanted = [], BATCH_WORDS
         held.append(text[:-1])
         wanted -= words
     if (rest := "".join(held)) and not rest.isspace():

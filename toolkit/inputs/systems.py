@@ -1,4 +1,4 @@
-"""Outside parsers' files, tables of words or arc files, and the arcs of plugged-in backends."""
+"""Outside parsers' files, be they tables, CG-3 or arcs, and the arcs of plugged-in backends."""
 
 import logging
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,6 +9,8 @@ from toolkit.inputs.slips import Slips, with_sound_heads
 from toolkit.inputs.tables import parse_tables
 from treebank import ArcweaveError, KBestArcs
 from treebank.arcfile import ArcLine, parse_arcs
+from treebank.cg3 import parse_cg3, sniff_cg3
+from treebank.linebreaks import mended_lines
 from treebank.record import Record
 from treebank.textfiles import read_lines, source_name
 
@@ -54,7 +56,10 @@ def _parsed(path: str | Path, encoding: str | None, slips: Slips) -> Iterator[Re
             break
     if "".join(start).lstrip().startswith("{"):
         return parse_arcs(chain(start, lines), source_name(path))
-    return parse_tables(chain(start, lines), source_name(path), slips)
+    cohorts, lines = sniff_cg3(chain(start, lines))
+    if cohorts:
+        return parse_cg3(lines, source_name(path))
+    return parse_tables(mended_lines(lines), source_name(path), slips)
 
 
 def check_proposal(name: str, proposal: Sequence[KBestArcs], records: Sequence[Record]) -> None:

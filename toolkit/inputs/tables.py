@@ -91,7 +91,9 @@ class _TableReader:
 
     def _record(self, comments: list[str], rows: list[str], line: int) -> Record:
         declaration = "# global.columns = " + " ".join(self._columns)
-        [record] = parse_records([declaration, *rows], self.source)
+        record, *others = parse_records([declaration, *rows], self.source)
+        if others:
+            raise error_at(self.source, line, "two sentences have no blank line between them")
         return replace(record, comments=comments, line=line)
 
     def _keep(self, comment: str, line: int) -> None:

@@ -1,6 +1,7 @@
 """Excerpts that are read apart give what reading the whole file gives."""
 
 import random
+from itertools import chain
 
 import pytest
 
@@ -42,4 +43,8 @@ def test_conllu_is_cut_into_the_same_batches_with_the_same_errors(words, monkeyp
         lines, step = untidy_file(chance), chance.randint(1, 30)
         chunks = ["\n".join(lines[at : at + step]) for at in range(0, len(lines), step)]
         apart = (excerpt.records() for excerpt in excerpts.cut_conllu(chunks, "in"))
-        assert outcome(apart) == outcome(batches(parse_records(lines, "in"), words))
+        whole = batches(parse_records(lines, "in"), words)
+        if "# text = stray" in lines:
+            # It may part two sentences, and an excerpt ends only at a blank line.
+            apart, whole = [chain.from_iterable(apart)], [chain.from_iterable(whole)]
+        assert outcome(apart) == outcome(whole)
