@@ -14,6 +14,7 @@ from toolkit.experiments.design import read_experiment
 from toolkit.experiments.ready import PAPERS
 from toolkit.experiments.results import carry_out
 from toolkit.experiments.summary import shown
+from toolkit.options.groups import BackendOptions
 from toolkit.rendering.formats import FORMATS
 
 # The papers' own languages. Latin is there for its crossing arcs.
@@ -39,9 +40,9 @@ def main(argv: Sequence[str] | None = None) -> None:
     add("--treebanks", type=options.names, metavar="A,B", help="in place of the paper's own")
     add("--folds", type=int, help="in place of the file's; 0 scores on dev alone")
     add("--jobs", type=options.positive, default=1)
-    options.add_settings(parser)
+    options.add_flags(parser, BackendOptions)
     args = parser.parse_args(argv)
-    changes = {"settings": dict(args.set), "folds": args.folds, "grammar": args.grammar}
+    changes = {"settings": args.settings, "folds": args.folds, "grammar": args.grammar}
     changes = {key: value for key, value in changes.items() if value is not None}
     for paper in args.only or TREEBANKS:
         treebanks = {name: files_of(paper, name) for name in args.treebanks or TREEBANKS[paper]}

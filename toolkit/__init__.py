@@ -2,7 +2,7 @@
 
 from toolkit.runtime.import_guard import guard_imports
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["__version__"]
 
 guard_imports()

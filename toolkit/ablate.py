@@ -20,8 +20,6 @@ def run(args: argparse.Namespace) -> None:
     from toolkit.studies.ablation import ablate
 
     study = study_of(args, needs_gold=True)
-    for warning in study.warnings:
-        log.warning("warning: %s", warning)
     if not study.cache.combination.weights.accuracies:
         log.info(
             "with no model the members are weighed by agreement; --cross-fit tries fitted weights"

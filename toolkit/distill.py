@@ -2,43 +2,35 @@
 
 import argparse
 
-from toolkit.cli import options, training_flags
 from toolkit.cli.command import log, main
+from toolkit.cli.options import add_flags
+from toolkit.cli.training_flags import add_training, files_of, training_options
+from toolkit.options import groups
 
 __all__: list[str] = []
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("raw", nargs="+", metavar="RAW", help="text for the teacher to parse; - is standard input")
-    add("--teacher", metavar="DIR", required=True, help="a trained model, or english-large")
-    add("--teacher-encoder", metavar="FOLDER", help="where the teacher's encoder is now")
-    add(
-        "--min-confidence",
-        type=float,
-        default=0.4,
-        metavar="P",
-        help="leave out the teacher's arcs that are less likely (default: 0.4)",
-    )
-    add("--keep-parses", action="store_true", help="keep the teacher's parses, in DIR.parses")
-    add("--scheduler", metavar="ADDRESS", help="run the teacher on this Dask cluster")
-    training_flags.add_training(parser, needs_treebank=True)
-    options.add_settings(parser)
-    options.add_constraint_file(parser)
-    group = parser.add_argument_group("input")
-    options.add_formats(group)
-    options.add_limits(group)
+    add("raw", nargs="*", metavar="RAW", help="text for the teacher to parse; - is standard input")
+    add("--teacher", metavar="DIR", required=True, help="a trained model, or a bundled one's name")
+    add_flags(parser, groups.TeachingOptions, groups.ClusterOptions)
+    add_training(parser, needs_treebank=True)
+    add_flags(parser.add_argument_group("input"), groups.FormatOptions, groups.FileOptions)
 
 
 def run(args: argparse.Namespace) -> None:
-    from toolkit.ensemble.ensemble import Ensemble
-    from toolkit.pipeline.distillation import DistillationSettings, distil
+    from toolkit.options.objects import distillation_settings_of, reader_of, teacher_of
+    from toolkit.pipeline.distillation import distil
 
-    student = training_flags.training_settings_of(args, tagger=True)
-    settings = DistillationSettings(student, args.min_confidence, args.keep_parses, args.scheduler)
-    teacher = Ensemble.assemble(args.teacher, encoder=args.teacher_encoder, device=args.device)
-    reader = teacher.reader(**options.reading_of(args))
-    distil(args.raw, teacher, reader, args.train, args.dev, args.model, settings)
+    if not args.raw:
+        # As in `--train T RAW`, where the flag has taken the raw text for its own.
+        for files in (*args.train, *args.dev):
+            args.raw, files[1:] = args.raw + files[1:], []
+    options = training_options(args)
+    settings, teacher = distillation_settings_of(options), teacher_of(args.teacher, options)
+    train, dev = files_of(args.train) or [], files_of(args.dev)
+    distil(args.raw, teacher, reader_of(teacher, options), train, dev, args.model, settings)
     log.info("wrote the model to %s", args.model)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from toolkit.cli import options
 from toolkit.cli.command import log, main
 from toolkit.cli.output import add_figure_format, add_format
+from toolkit.options.groups import BackendOptions
 from toolkit.rendering.formats import FORMATS
 
 __all__: list[str] = []
@@ -32,7 +33,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     add("--folds", type=int, metavar="N", help="of cross-validation, or 0 for none")
     add("--tags", choices=["gold", "predicted"], help="of the text that is scored")
     add("--encoder", metavar="NAME_OR_FOLDER", help="a pretrained encoder")
-    options.add_settings(group)
+    options.add_flags(group, BackendOptions)
     group = parser.add_argument_group("output")
     group.add_argument(
         "-o",
@@ -51,7 +52,7 @@ def _changes(args: argparse.Namespace) -> dict[str, Any]:
     for key, there in (("encoder", Path.is_dir), ("grammar", Path.is_file)):
         if key in changes and there(path := Path(changes[key])):
             changes[key] = str(path.resolve())
-    return changes | {"settings": dict(args.set)}
+    return changes | {"settings": args.settings}
 
 
 def run(args: argparse.Namespace) -> None:

@@ -42,18 +42,18 @@ def run(args: argparse.Namespace) -> None:
     from parsers.lingpars import LingPars
     from parsers.lingpars.inspection.explanation import Explanation
     from parsers.lingpars.inspection.tables import Listing, listings
-    from toolkit.ensemble.ensemble import Ensemble
     from toolkit.inputs.reader import WarningLog
     from toolkit.inputs.selection import find_sentence
+    from toolkit.options.objects import ensemble_of
     from treebank import UsageError
 
     if (args.input is None) != (args.word is None):
         raise UsageError("to explain a word, give both INPUT and --word")
-    ensemble = Ensemble.assemble(args.model, backends=["lingpars"], **options.tagging_of(args))
+    ensemble = ensemble_of(args.model, vars(args) | {"backends": ["lingpars"]})
     model = cast(LingPars, ensemble.loaded["lingpars"]).model
     facts, limit = {}, args.rows
     if args.input is not None:
-        batches = ensemble.reader(**options.reading_of(args)).read(args.input)
+        batches = options.reader_of(args, ensemble).read(args.input)
         batch, at = find_sentence(batches, args.sentence)
         batch = ensemble.prepare(batch)
         WarningLog().add(batch.warnings)

@@ -2,44 +2,24 @@
 
 import argparse
 
-from toolkit.cli import options, training_flags
 from toolkit.cli.command import log, main
+from toolkit.cli.options import add_flags
+from toolkit.cli.training_flags import add_training, files_of, training_options
+from toolkit.options import groups
 
 __all__: list[str] = []
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    training_flags.add_training(parser)
-    options.add_sources(parser)
-    add(
-        "--jackknife",
-        type=options.positive,
-        default=0,
-        metavar="K",
-        help="fit the weights on K folds of --train too, training each backend K more times",
-    )
-    add("--tagger", action="store_true", help="also fit a tokeniser and a tagger")
-    add("--encoder", metavar="NAME_OR_FOLDER", help="a Hugging Face encoder; implies --tagger")
-    options.add_limits(parser)
+    add_training(parser)
+    add_flags(parser, groups.TreebankOptions, groups.SystemOptions, groups.FileOptions)
 
 
 def run(args: argparse.Namespace) -> None:
-    from toolkit.ensemble.fitting import train_from
+    from toolkit.options.objects import trained_model, training_settings_of
 
-    settings = training_flags.training_settings_of(
-        args, folds=args.jackknife, tagger=args.tagger, encoder=args.encoder
-    )
-    train_from(
-        args.train,
-        args.dev,
-        args.system,
-        args.model,
-        settings,
-        args.encoding,
-        args.max_words,
-        args.strict,
-    )
+    settings = training_settings_of(options := training_options(args))
+    trained_model(files_of(args.train), files_of(args.dev), args.model, settings, options)
     log.info("wrote the model to %s", args.model)
 
 

@@ -1,4 +1,4 @@
-"""All that release 0.1.0 offered keeps working. Add to `offered.toml`, and never take from it."""
+"""All that a release offered keeps working. Add to `offered.toml`, and never take from it."""
 
 import argparse
 import inspect

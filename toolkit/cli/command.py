@@ -13,8 +13,9 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from types import ModuleType
-from typing import NoReturn
+from typing import Any, NoReturn
 
+from toolkit.cli.repeats import Store
 from toolkit.cli.spelling import FlagFormatter
 from toolkit.runtime.limits import free_memory_seldom, use_one_thread
 
@@ -22,7 +23,11 @@ log = logging.getLogger("arcweave")
 
 
 class ArgumentParser(argparse.ArgumentParser):
-    """Reports bad usage in one line."""
+    """Reports bad usage in one line, and lets no repeated flag pass unnoticed."""
+
+    def __init__(self, **details: Any) -> None:
+        super().__init__(**details)
+        self.register("action", None, Store)
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"arcweave: error: {message} (see {self.prog} --help)\n")
@@ -80,7 +85,7 @@ def _status(args: argparse.Namespace) -> int:
     try:
         for name, value in vars(args).items():
             # An unset shell variable must not come to mean the working folder.
-            if value == "" or (isinstance(value, list) and "" in value):
+            if _holds_empty(value):
                 raise UsageError(f"an empty string was given for {name.replace('_', ' ')}")
         args.run(args)
         sys.stdout.flush()
@@ -98,6 +103,10 @@ def _status(args: argparse.Namespace) -> int:
             _drop_output()
         return 1
     return 0
+
+
+def _holds_empty(value: object) -> bool:
+    return any(map(_holds_empty, value)) if isinstance(value, list) else value == ""
 
 
 def _drop_output() -> None:

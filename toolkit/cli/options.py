@@ -1,9 +1,11 @@
-"""The flags that the parsing commands share, and the objects that they stand for."""
+"""Flags made from the declared options, and the objects that they stand for."""
 
 import argparse
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, get_args, get_origin
 
-from toolkit.cli.command import log
+from toolkit.cli.repeats import Set
+from toolkit.options import groups
+from toolkit.options.declaration import Option, declared
 
 if TYPE_CHECKING:
     from combiners.settings import CombinerSettings
@@ -33,204 +35,80 @@ def whole_numbers(text: str) -> list[int]:
     return list(map(int, found))
 
 
-def _setting(text: str) -> tuple[str, str]:
-    key, equals, value = text.partition("=")
-    if not equals or "." not in key:
-        raise argparse.ArgumentTypeError(f"expected NAME.KEY=VALUE, not '{text}'")
-    return key, value
+_KINDS: dict[str | None, dict[str, Any]] = {
+    "count": {"type": positive, "metavar": "N"},
+    "names": {"type": names, "metavar": "A,B"},
+    "items": {"action": "append", "default": []},
+    "settings": {"action": Set, "default": {}},
+}
 
 
-def add_sources(group: "argparse._ActionsContainer") -> None:
-    """The flags that mean the same in training and in parsing."""
-    add = group.add_argument
-    add(
-        "--system",
-        action="append",
-        default=[],
-        metavar="[NAME=]FILE",
-        help="an outside parser's output, as CoNLL-U, another table or an arc file; "
-        "may be repeated, the best first",
-    )
-    add("--strict", action="store_true", help="refuse a --system whose words or sentences differ")
-    add_settings(group)
-    add_constraint_file(group)
+def add_flags(container: "argparse._ActionsContainer", *chosen: type, **defaults: object) -> None:
+    """Add a flag for each option of the groups. `defaults` overrule the declared ones."""
+    for name, kind, option in (own for group in chosen for own in declared(group)):
+        default = defaults.get(name, option.default)
+        details = {"default": default, "help": option.help, **_values(kind, option)}
+        if option.metavar:
+            details["metavar"] = option.metavar
+        if option.kind in ("items", "settings"):
+            details["help"] = f"{option.help}; may be repeated"
+        elif default and default is not True:
+            details["help"] = f"{option.help} (default: {default})"
+        container.add_argument(option.flag or f"--{name.replace('_', '-')}", dest=name, **details)
 
 
-def add_constraint_file(group: "argparse._ActionsContainer") -> None:
-    group.add_argument("--constraint-file", metavar="TOML", help="override the learned constraints")
-
-
-def add_settings(group: "argparse._ActionsContainer") -> None:
-    """The flags that change the backends."""
-    add = group.add_argument
-    add("--grammar", metavar="NAME|PATH", help="english, romance, universal, or a grammar file")
-    add(
-        "--set",
-        action="append",
-        default=[],
-        type=_setting,
-        metavar="NAME.KEY=VALUE",
-        help="change a backend's setting, as in transition.beam=1; may be repeated",
-    )
+def _values(kind: Any, option: Option) -> dict[str, Any]:
+    """Argparse's arguments for the values that an option takes."""
+    if option.kind:
+        return _KINDS[option.kind]
+    if kind in (bool, bool | None):
+        return {"action": "store_false" if option.default else "store_true"}
+    for alternative in (kind, *get_args(kind)):
+        if get_origin(alternative) is Literal:
+            return {"choices": get_args(alternative)}
+    return {"type": kind} if kind in (int, float) else {}
 
 
 def add_members(parser: argparse.ArgumentParser) -> None:
-    """Add the flags that `ensemble_of` reads."""
+    """Add the flags that say who votes."""
     group = parser.add_argument_group("members")
-    add = group.add_argument
-    add(
+    group.add_argument(
         "--model",
         metavar="DIR",
-        help="a trained model, or english-large (default: english, unless --system)",
+        help="a trained model, english-large, or multilingual for any language "
+        "(default: english, unless --system)",
     )
-    add(
-        "--backends",
-        type=names,
-        metavar="A,B",
-        help="use only these; one name gives its own tree, and MODULE:CLASS is your own parser",
-    )
-    add("--without", type=names, default=[], metavar="A,B", help="leave these members out")
-    add_sources(group)
-
-
-def ensemble_of(args: argparse.Namespace) -> "Ensemble":
-    from toolkit.ensemble.ensemble import Ensemble
-
-    return Ensemble.assemble(
-        args.model,
-        backends=args.backends,
-        without=args.without,
-        systems=args.system,
-        grammar=args.grammar,
-        settings=dict(args.set),
-        constraint_file=args.constraint_file,
-        **tagging_of(args),
-    )
-
-
-def add_tagging(group: "argparse._ActionsContainer") -> None:
-    """Add the flags that `tagging_of` reads."""
-    add = group.add_argument
-    add("--tagger", metavar="FILE", help="a UDPipe model, or a model's folder, to tag with")
-    add("--retag", action="store_true", help="ignore the input's lemmas, tags and features")
-    add("--encoder", metavar="NAME_OR_FOLDER", help="where the model's pretrained encoder is now")
-    add("--device", default="cpu", help="where the encoder runs, such as cuda (default: cpu)")
-
-
-def tagging_of(args: argparse.Namespace) -> dict[str, Any]:
-    """The arguments of `Ensemble.assemble` that say how a batch is prepared."""
-    return {name: getattr(args, name) for name in ("tagger", "retag", "encoder", "device")}
+    add_flags(group, groups.MemberOptions, groups.SystemOptions, groups.StrictOptions)
 
 
 def add_combiner(parser: argparse.ArgumentParser) -> None:
-    """Add the flags that `combiner_settings_of` reads."""
-    add = parser.add_argument_group("combining").add_argument
-    add(
-        "--combiner",
-        choices=["ilp", "mst"],
-        help="naming one constrains even a single member (default: ilp)",
-    )
-    add(
-        "--weighing",
-        choices=["fitted", "equal", "accuracy", "tag", "label", "dawid-skene"],
-        default="fitted",
-        help="how much each member's vote counts (default: fitted, or with no weights dawid-skene)",
-    )
-    add(
-        "--constraints",
-        type=names,
-        metavar="A,B",
-        help="any of unique, barrier and projective, or none (default: unique,barrier)",
-    )
-    add(
-        "--repair",
-        choices=["probabilistic", "label-probability", "naive"],
-        help="how the MST combiner reaches uniqueness (default: probabilistic)",
-    )
-    add(
-        "--time-limit",
-        type=float,
-        default=10.0,
-        metavar="SECONDS",
-        help="for the ILP solver, on one sentence (default: 10)",
-    )
-
-
-def combiner_settings_of(args: argparse.Namespace) -> "CombinerSettings":
-    from combiners.settings import CombinerSettings
-
-    kinds = () if args.constraints == ["none"] else args.constraints and tuple(args.constraints)
-    if args.repair and args.combiner != "mst":
-        log.warning("warning: the ILP needs no repair; add --combiner mst to use this one")
-    return CombinerSettings.requested(
-        args.combiner, args.weighing, kinds, args.repair, args.time_limit
-    )
-
-
-def add_limits(group: "argparse._ActionsContainer") -> None:
-    """The flags for reading that training has too."""
-    add = group.add_argument
-    add("--encoding", help="of the files (default: UTF-8, or as they are marked)")
-    add(
-        "--max-words",
-        type=positive,
-        default=2000,
-        metavar="N",
-        help="refuse longer sentences (default: 2000)",
-    )
-
-
-def add_formats(group: "argparse._ActionsContainer") -> None:
-    """The flags that say what kind of file the input is."""
-    add = group.add_argument
-    add(
-        "--input-format",
-        choices=["conllu", "text", "treetagger", "freeling"],
-        default="conllu",
-        help="of INPUT (default: conllu, which covers CoNLL-X and CoNLL-U Plus)",
-    )
-    add(
-        "--text",
-        dest="input_format",
-        action="store_const",
-        const="text",
-        help="INPUT is plain text",
-    )
-    add("--presegmented", action="store_true", help="plain text with one sentence a line")
-    add("--pretokenized", action="store_true", help="the same, with spaces between the tokens")
+    """Add the flags that say how votes become trees."""
+    add_flags(parser.add_argument_group("combining"), groups.CombinerOptions)
 
 
 def add_input(parser: argparse.ArgumentParser) -> None:
-    """Add the flags that `reader_of` reads."""
-    group = parser.add_argument_group("input")
-    add_formats(group)
-    group.add_argument("--merge-tags", action="store_true", help="vote on tags and lemmas too")
-    add_tagging(group)
-    add_limits(group)
+    """Add the flags that say how the input is read and tagged."""
+    reading = groups.FormatOptions, groups.ReadingOptions
+    tagging = groups.TaggingOptions, groups.TagVoteOptions
+    add_flags(parser.add_argument_group("input"), *reading, *tagging)
 
 
-def reading_of(args: argparse.Namespace) -> dict[str, Any]:
-    """The fields of a reader that `add_formats` and `add_limits` give."""
-    from toolkit.inputs.reader import layout_of
-    from treebank import UsageError
+def ensemble_of(args: argparse.Namespace) -> "Ensemble":
+    from toolkit.options import objects
 
-    layout = layout_of(args.presegmented, args.pretokenized)
-    if layout != "running" and args.input_format not in ("conllu", "text"):
-        raise UsageError(f"--{layout} is for plain text, not for {args.input_format}")
-    return {
-        "format": args.input_format,
-        "layout": layout,
-        "encoding": args.encoding,
-        "max_words": args.max_words,
-    }
+    return objects.ensemble_of(args.model, vars(args))
 
 
-def reader_of(
-    args: argparse.Namespace, ensemble: "Ensemble", skip_long: bool = False
-) -> "InputReader":
-    return ensemble.reader(
-        **reading_of(args), skip_long=skip_long, strict=args.strict, merge_tags=args.merge_tags
-    )
+def combiner_settings_of(args: argparse.Namespace) -> "CombinerSettings":
+    from toolkit.options import objects
+
+    return objects.combiner_settings_of(vars(args))
+
+
+def reader_of(args: argparse.Namespace, ensemble: "Ensemble") -> "InputReader":
+    from toolkit.options import objects
+
+    return objects.reader_of(ensemble, vars(args))
 
 
 def input_of(args: argparse.Namespace, given: str | None) -> str | None:
@@ -239,7 +117,7 @@ def input_of(args: argparse.Namespace, given: str | None) -> str | None:
     from treebank import UsageError
     from treebank.textfiles import check_standard_input
 
-    if given is None and not args.system:
+    if given is None and not args.systems:
         raise UsageError("name an INPUT file, or - for standard input")
-    check_standard_input([given, *(file for _, file in names_and_files(args.system))])
+    check_standard_input([given, *(file for _, file in names_and_files(args.systems))])
     return given

@@ -47,16 +47,10 @@ def with_flags(results: Results) -> Results:
 
 def write_results(results: Results, args: argparse.Namespace) -> None:
     """Write as the flags of `add_output` ask."""
-    from treebank import UsageError
     from treebank.atomic import text_output
 
-    shown = results = with_flags(results)
-    if args.table:
-        for name in args.table:
-            if name not in results:
-                known = ", ".join(table.name for table in results.tables)
-                raise UsageError(f"there is no table '{name}'; this run has {known}")
-        shown = replace(results, tables=[results[name] for name in dict.fromkeys(args.table)])
+    results = with_flags(results)
+    shown = results.only(args.table) if args.table else results
     suffix = Path((args.output or "").removesuffix(".gz")).suffix.lower()
     with text_output(args.output) as stream:
         stream.write(FORMATS[args.format or SUFFIXES.get(suffix, "text")](shown))

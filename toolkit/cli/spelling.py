@@ -8,7 +8,7 @@ from importlib import import_module
 
 from toolkit.cli import COMMANDS
 
-_OPTION = re.compile(r'`(?:(\w+)\()?([a-z_]+)(?:=(\w+|"[^"`]*"))?(?(1)\))`')
+OPTION = re.compile(r'`(?:(\w+)\()?([a-z_]+)(?:=(\w+|"[^"`]*"))?(?(1)\))`')
 _RENAMED = {"systems": "system", "settings": "set", "treebank": "train"}
 
 
@@ -27,7 +27,7 @@ def as_flags(message: str) -> str:
         words = command, flag, None if value == "True" else value
         return " ".join(word.strip('"') for word in words if word)
 
-    return _OPTION.sub(spelled, message)
+    return OPTION.sub(spelled, message)
 
 
 class FlagFormatter(logging.Formatter):

@@ -5,7 +5,6 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -38,16 +37,16 @@ def parse_corpus(
     )
     if arc_file is not None and _among(arc_file, [output or "-", *files, *reader.files]):
         raise UsageError(
-            "`write_arcs` needs a place of its own, apart from the inputs and `output`"
+            "--write-arcs needs a place of its own, apart from the inputs and --output"
         )
     if folder:
         if not named or len(files) < len(sources):
-            raise UsageError("several inputs need names, and `output` a folder to fill")
+            raise UsageError("several inputs need names, and --output a folder to fill")
         if arc_file or reader.systems:
-            raise UsageError("`systems` and `write_arcs` go with one input and one output file")
+            raise UsageError("--system and --write-arcs go with one input and one output file")
         outputs = output_paths(files, Path(str(output)))
         if any(map(_among, files, ([path] for path in outputs))):
-            raise UsageError("the outputs would replace the inputs; give `output` another folder")
+            raise UsageError("the outputs would replace the inputs; give --output another folder")
         Path(str(output)).mkdir(parents=True, exist_ok=True)
     elif scheduler and named and files and not arc_file and _rereadable(files, reader):
         outputs = [Path(str(output))]
@@ -76,7 +75,7 @@ def parse_files(
 def _parse_parts(
     job: Job, reader: InputReader, jobs: int, scheduler: str | None, parts: Iterable[Part]
 ) -> Iterator[BatchOutput]:
-    shipped = replace(job, ensemble=job.ensemble.portable()) if scheduler else job
+    shipped = job.portable() if scheduler else job
     warnings = WarningLog()
     with progress(range(0), "parsing", " words") as bar:
         for parsed in mapped(partial(_read_and_parse, reader, shipped), parts, jobs, scheduler):

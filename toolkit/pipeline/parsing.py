@@ -2,8 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
 
 from combiners.settings import CombinerSettings
 from toolkit.ensemble.ensemble import Ensemble, Parse
@@ -32,6 +32,15 @@ class OutputTree(NamedTuple):
     notes: dict[str, str]
 
 
+class BatchTrees(NamedTuple):
+    """Like `BatchOutput`, with each sentence as it was tagged, and its best trees."""
+
+    sentences: list[tuple[Record, list[OutputTree]]]
+    arcs: str
+    tally: Counter[str]
+    warnings: Mapping[str, str]
+
+
 @dataclass(frozen=True)
 class Job:
     """All that decides the output. A worker gets it once, and then only batches."""
@@ -52,27 +61,36 @@ class Job:
             raise UsageError("only the ILP combiner gives the n best trees")
 
     def __call__(self, batch: Batch) -> BatchOutput:
-        batch, _, ranked = parse = self.parse(batch)
+        trees = self.trees(batch)
+        text = "".join(
+            self._format(record, own) for record, best in trees.sentences for own in best
+        )
+        return BatchOutput(text, trees.arcs, trees.tally, trees.warnings)
+
+    def trees(self, batch: Batch) -> BatchTrees:
+        """The batch parsed, but not yet written as text."""
+        batch, _, ranked = parse = self._parse(batch)
         tally = Counter(sentences=len(batch.records), words=sum(map(len, batch.records)))
         tally.update(best.route for best, *_ in ranked)
         tally.update(relaxed=sum(bool(best.relaxed) for best, *_ in ranked))
         tally.update(skipped=len(batch.skipped))
         if not self.keep_enhanced:
             tally.update(enhanced=any(map(has_enhanced, batch.records)))
-        texts = [
-            "".join(self._format(record, output) for output in output_trees)
-            for record, output_trees in zip(batch.records, self.output_trees(parse), strict=True)
-        ]
+        sentences = list(zip(batch.records, self._output_trees(parse), strict=True))
         arcs = list(self._arc_lines(parse)) if self.write_arcs else []
         for at, record in batch.skipped.items():
             blank = Tree((NO_HEAD,) * len(record), ("_",) * len(record))
             note = {"unparsed": f"{len(record)} words"}
-            texts.insert(at, self._format(record, OutputTree(blank, None, note)))
+            sentences.insert(at, (record, [OutputTree(blank, None, note)]))
             if self.write_arcs:
                 arcs.insert(at, format_arcs(record.sentence.forms, None))
-        return BatchOutput("".join(texts), "".join(arcs), tally, batch.warnings)
+        return BatchTrees(sentences, "".join(arcs), tally, batch.warnings)
 
-    def parse(self, batch: Batch) -> Parse:
+    def portable(self) -> Self:
+        """The same with the model's files inside, for other machines."""
+        return replace(self, ensemble=self.ensemble.portable())
+
+    def _parse(self, batch: Batch) -> Parse:
         """The batch as it was prepared, the members' arcs, and each sentence's best trees."""
         return self.ensemble.parse(
             batch,
@@ -82,7 +100,7 @@ class Job:
             calibrate=self.confidence,
         )
 
-    def output_trees(self, parse: Parse) -> Iterator[list[OutputTree]]:
+    def _output_trees(self, parse: Parse) -> Iterator[list[OutputTree]]:
         """What to write for each sentence."""
         _, proposals, ranked = parse
         for at, decisions in enumerate(ranked):
@@ -136,22 +154,26 @@ def continuing(text: str, earlier: Counter[str]) -> str:
     return numbered(text, earlier["sentences"] + earlier["skipped"])
 
 
-def summary(tally: Counter[str]) -> tuple[str, list[str]]:
-    """The closing line, and the warnings that go with it."""
-
-    def counted(key: str, noun: str = "sentence") -> str:
-        return f"{tally[key]:,} {noun}{'' if tally[key] == 1 else 's'}"
-
-    line = f"parsed {counted('words', 'word')} in {counted('sentences')}"
+def closing_line(tally: Counter[str]) -> str:
+    """What a run did."""
+    line = f"parsed {_counted(tally['words'], 'word')} in {_counted(tally['sentences'])}"
     if searched := tally["search"] + tally["solver"] + tally["time limit"]:
         line += (
             f"; {searched:,} needed more than the spanning tree ({tally['solver']:,} the solver)"
         )
-    line += f"; constraints given up in {tally['relaxed']:,}"
+    return f"{line}; constraints given up in {tally['relaxed']:,}"
+
+
+def closing_warnings(tally: Counter[str]) -> dict[str, str]:
+    """The warnings that a run's counts call for, by kind."""
     warnings = {
         "enhanced": "dropped the input's DEPS (or PHEAD) and empty nodes, which belong to its old "
         "analysis; `keep_enhanced=True` keeps them",
-        "time limit": f"the solver ran out of time on {counted('time limit')}",
-        "skipped": f"passed {counted('skipped', 'long sentence')} through unparsed",
+        "time limit": f"the solver ran out of time on {_counted(tally['time limit'])}",
+        "skipped": f"passed {_counted(tally['skipped'], 'long sentence')} through unparsed",
     }
-    return line, [warning for key, warning in warnings.items() if tally[key]]
+    return {kind: warning for kind, warning in warnings.items() if tally[kind]}
+
+
+def _counted(number: int, noun: str = "sentence") -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

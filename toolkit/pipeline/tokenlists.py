@@ -1,60 +1,95 @@
 """A caller's `conllu.TokenList`s through a job, and back as copies with their trees."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import tee
 from pathlib import Path
 from typing import Any
 
 from conllu import Token, TokenList
 
+from toolkit.drawing.notebook import ParsedSentence
 from toolkit.inputs.reader import Batch, InputReader, WarningLog
 from toolkit.inputs.systems import System
 from toolkit.interop.tokenlists import to_record, to_tokenlist, with_tags, with_tree
-from toolkit.pipeline.parsing import Job
+from toolkit.parallel.workers import mapped
+from toolkit.pipeline.parsing import Job, OutputTree, closing_warnings
 from treebank import UsageError
 from treebank.reading import read_records
 from treebank.record import Record
 
 Sentences = Iterable[TokenList] | TokenList | Path
+# Outside parsers' outputs for one text, in a list or by name.
+Outputs = Sequence[Sentences] | Mapping[str, Sentences]
 # Plain text, whole or line by line.
 Text = str | Iterable[str]
 
 _LINE_END = re.compile(r"\r\n?|\n")
+_USE_PIPE = "for several texts, use Parser.pipe(texts)"
 
 
-def parse_input(
-    job: Job, reader: InputReader, given: Sentences | Text
-) -> Iterator[list[TokenList]]:
-    """Each sentence's best trees. No more than a batch of `given` is read ahead."""
-    if isinstance(given, Path):
-        return parse_batches(job, reader.read(given))
-    if isinstance(given, str) or reader.format == "text":
-        return parse_batches(job, reader.read_text(_lines(given), "<text>"))
-    read, originals = tee(_sentences(given))
-    return parse_batches(job, reader.batches(records_of(read)), originals)
+@dataclass(frozen=True)
+class Run:
+    """A job, how its input is read, where its warnings go, and where it runs."""
 
+    job: Job
+    reader: InputReader
+    warnings: WarningLog
+    jobs: int = 1
+    scheduler: str | None = None
 
-def parse_batches(
-    job: Job, batches: Iterable[Batch], given: Iterable[TokenList] = ()
-) -> Iterator[list[TokenList]]:
-    """Copies of the `given` sentences with their best trees, or else sentences made afresh."""
-    originals, warnings = iter(given), WarningLog()
-    for batch in batches:
-        parse = job.parse(batch)
-        warnings.add(parse.batch.warnings)
-        for record, output_trees in zip(parse.batch.records, job.output_trees(parse), strict=True):
-            base = next(originals, None) or to_tokenlist(record)
-            # A sentence that came without tags may have gained them on the way.
-            retagged = job.ensemble.retag or batch.tag_votes
-            if retagged or all(token.get("upos") in (None, "", "_") for token in base):
-                base = with_tags(base, record.sentence)
-            yield [
-                with_tree(
-                    base, tree, keep_enhanced=job.keep_enhanced, notes=notes, confidence=confidence
-                )
-                for tree, confidence, notes in output_trees
-            ]
+    def parse(self, given: Sentences | Text) -> Iterator[list[TokenList]]:
+        """Each sentence's best trees. On one core, no more than a batch is read ahead."""
+        if isinstance(given, Path):
+            return self.parse_batches(self.reader.read(given))
+        if isinstance(given, str) or self.reader.format == "text":
+            return self.parse_batches(self.reader.read_text(self._lines(given), "<text>"))
+        read, originals = tee(_sentences(given))
+        return self.parse_batches(self.reader.batches(records_of(read)), originals)
+
+    def parse_batches(
+        self, batches: Iterable[Batch], given: Iterable[TokenList] = ()
+    ) -> Iterator[list[TokenList]]:
+        """Copies of the `given` sentences with their best trees, or else sentences made afresh."""
+        job, originals = self.job.portable() if self.scheduler else self.job, iter(given)
+        tally: Counter[str] = Counter()
+        for parsed in mapped(job.trees, batches, self.jobs, self.scheduler):
+            self.warnings.add(parsed.warnings)
+            tally.update(parsed.tally)
+            for record, best in parsed.sentences:
+                base = self._tagged(next(originals, None), record)
+                yield [self._with_tree(base, output) for output in best]
+        self.warnings.add(closing_warnings(tally))
+
+    def _tagged(self, original: TokenList | None, record: Record) -> TokenList:
+        if original is None:
+            return to_tokenlist(record)
+        # A sentence that came without tags may have gained them on the way.
+        untagged = all(token.get("upos") in (None, "", "_") for token in original)
+        retagged = untagged or self.job.ensemble.retag or self.reader.merging.merge_tags
+        return with_tags(original, record.sentence) if retagged else original
+
+    def _with_tree(self, base: TokenList, output: OutputTree) -> TokenList:
+        tree, confidence, notes = output
+        parsed = with_tree(
+            base, tree, keep_enhanced=self.job.keep_enhanced, notes=notes, confidence=confidence
+        )
+        return ParsedSentence(parsed, parsed.metadata, parsed.default_fields)
+
+    def _lines(self, text: Iterable[object]) -> Iterator[str]:
+        """The lines of one text. A piece of it with no line end may be meant as a text apart."""
+        ended = True
+        for piece in [text] if isinstance(text, str) else text:
+            if not isinstance(piece, str):
+                raise UsageError(f"plain text is made of strings, not of {type(piece).__name__}")
+            if not ended and self.reader.layout == "running":
+                caution = f"warning: the strings are read as the lines of one text; {_USE_PIPE}"
+                self.warnings.add({"lines": caution})
+            lines = _LINE_END.split(piece.removeprefix("\ufeff"))
+            ended = len(lines) > 1 and not lines[-1]
+            yield from lines[:-1] if ended else lines
 
 
 def listed(sentences: Sentences) -> list[TokenList] | Path:
@@ -62,16 +97,11 @@ def listed(sentences: Sentences) -> list[TokenList] | Path:
     return Path(sentences) if isinstance(sentences, Path | str) else list(_sentences(sentences))
 
 
-def records_of(sentences: Sentences) -> Iterator[Record]:
+def records_of(sentences: Sentences, encoding: str | None = None) -> Iterator[Record]:
     """Stream the sentences, or those of the file."""
     if isinstance(sentences, Path | str):
-        return read_records(sentences)
+        return read_records(sentences, encoding)
     return (to_record(sentence, at) for at, sentence in enumerate(_sentences(sentences), 1))
-
-
-def path_or_records(sentences: Sentences) -> str | Path | list[Record]:
-    """A file's name as it is, and sentences as records."""
-    return sentences if isinstance(sentences, Path | str) else list(records_of(sentences))
 
 
 def system_of(sentences: Sentences) -> System:
@@ -95,13 +125,8 @@ def _with_readable_heads(sentence: TokenList) -> TokenList:
     return TokenList(tokens, sentence.metadata)
 
 
-def _sentences(given: Iterable[Any]) -> Iterable[TokenList]:
-    return [given] if isinstance(given, TokenList) else given
-
-
-def _lines(text: Iterable[object]) -> Iterator[str]:
-    for piece in [text] if isinstance(text, str) else text:
-        if not isinstance(piece, str):
-            raise UsageError(f"plain text is made of strings, not of {type(piece).__name__}")
-        lines = _LINE_END.split(piece.removeprefix("\ufeff"))
-        yield from lines[:-1] if len(lines) > 1 and not lines[-1] else lines
+def _sentences(given: Iterable[Any]) -> Iterator[TokenList]:
+    for sentence in [given] if isinstance(given, TokenList) else given:
+        if isinstance(sentence, str):
+            raise UsageError(f"expected sentences, each a conllu.TokenList, not str; {_USE_PIPE}")
+        yield sentence

@@ -5,16 +5,30 @@ import ctypes
 import gc
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-_THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
+_THREAD_LIMITS = [f"{library}_NUM_THREADS" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")]
 # The numbers of two parameters of `mallopt` in glibc.
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
 
 
 def use_one_thread() -> None:
     """Hold the numerical libraries that have yet to load, here and in workers, to one thread."""
-    for library in _THREAD_LIMITS:
-        os.environ[f"{library}_NUM_THREADS"] = "1"
+    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+
+
+@contextmanager
+def one_thread_for_children() -> Iterator[None]:
+    """Hold the processes that start within to one thread, and leave this one as it is."""
+    before = {name: os.environ[name] for name in _THREAD_LIMITS if name in os.environ}
+    use_one_thread()
+    try:
+        yield
+    finally:
+        for name in _THREAD_LIMITS:
+            os.environ.pop(name, None)
+        os.environ.update(before)
 
 
 def free_memory_seldom() -> None:

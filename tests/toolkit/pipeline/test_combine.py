@@ -235,7 +235,8 @@ def test_input_that_the_model_cannot_know_gets_a_message(run, model, write):
 )
 def test_a_mistake_gets_one_line(run, model, write, monkeypatch, flags, status, cause):
     monkeypatch.chdir(write("in.conllu", RIGHT).parent)
-    result = run("combine", "in.conllu", "--model", model, *flags, "-q")
+    chosen = [] if "--model" in flags else ["--model", model]
+    result = run("combine", "in.conllu", *chosen, *flags, "-q")
     errors = [line for line in result.err.splitlines() if not line.startswith("warning")]
     assert (result.status, result.out, len(errors)) == (status, "", 1)
     assert cause in errors[0]
