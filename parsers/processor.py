@@ -80,3 +80,7 @@ class _DefaultType:
 
 
 _default_type = _DefaultType()
+
+# A forked child would wait for ever for OpenMP's threads, which stay behind in its parent.
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=lambda: torch.set_num_threads(1))

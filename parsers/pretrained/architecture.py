@@ -41,6 +41,11 @@ def read_architecture(name: str, folder: Path) -> tuple[Any, Any]:
         model_class = classes[type(config)]
     except Exception as error:
         raise ArcweaveError(f"{name}: cannot use its {CONFIG}: {cause_of(error)}") from error
+    if kind == "canine":
+        raise ArcweaveError(
+            f"{name}: CANINE reads characters, and only encoders of sub-words are supported; "
+            f"{ADVICE}"
+        )
     sizes = ("vocab_size", "hidden_size", "num_hidden_layers")
     if getattr(model_class, "main_input_name", None) != "input_ids" or not all(
         isinstance(getattr(config, size, None), int) for size in sizes

@@ -1,6 +1,7 @@
 """An encoder's safetensors files: their tensors, their checksums, and rows read on demand."""
 
 import json
+import os
 import threading
 import weakref
 import zlib
@@ -78,10 +79,15 @@ class StoredEmbedding(nn.Module):
 
     def forward(self, ids: Tensor) -> Tensor:
         distinct, places = torch.unique(ids, return_inverse=True)
-        content = bytearray()
-        with self._seeking:
-            for row in distinct.tolist():
-                self._stream.seek(self._start + row * self._row_bytes)
-                content += self._stream.read(self._row_bytes)
+        content = bytearray().join(map(self._row, distinct.tolist()))
         rows = torch.frombuffer(content, dtype=self._dtype).view(len(distinct), -1)
         return rows.to(ids.device, torch.float32)[places]
+
+    def _row(self, row: int) -> bytes:
+        start = self._start + row * self._row_bytes
+        # Forked processes share the file's offset. A system without `pread` does not fork.
+        if hasattr(os, "pread"):
+            return os.pread(self._stream.fileno(), self._row_bytes, start)
+        with self._seeking:
+            self._stream.seek(start)
+            return self._stream.read(self._row_bytes)

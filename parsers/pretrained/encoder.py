@@ -18,8 +18,8 @@ from parsers.pretrained.checkpoint import StoredTensor, read_checkpoint
 from parsers.pretrained.hub import fetch, locate
 from parsers.pretrained.libraries import cause_of, hugging_face
 from parsers.pretrained.precision import Precision, set_precision
-from parsers.pretrained.reference import EncoderReference, choose_bands
-from parsers.pretrained.subwords import Tokeniser
+from parsers.pretrained.reference import VERSION, EncoderReference, choose_bands
+from parsers.pretrained.subwords import Tokeniser, choose_tokeniser
 from parsers.pretrained.transformer import load_transformer
 from parsers.pretrained.windows import Window, by_length, text_windows, windows
 from parsers.processor import float32_forced, has_int8, own_defaults
@@ -66,13 +66,18 @@ class PretrainedEncoder:
         precision = "float32" if float32_forced() else precision
         model_class, config = read_architecture(name, folder)
         weights = read_checkpoint(name, folder, model_class.base_model_prefix)
-        self._tokeniser = Tokeniser(name, folder)
+        self._tokeniser = (
+            Tokeniser(name, folder, expected.configured)
+            if expected
+            else choose_tokeniser(name, folder)
+        )
         checksum = _checksum(config, self._tokeniser, weights)
         if expected and checksum != expected.checksum:
             raise _changed(folder, expected)
-        bands = choose_bands(config.num_hidden_layers, bands)
+        depth = config.num_hidden_layers
+        bands = choose_bands(depth, bands)
         self.reference = expected or EncoderReference(
-            name, revision, checksum, config.hidden_size, bands
+            name, revision, checksum, config.hidden_size, bands, VERSION, self._tokeniser.configured
         )
         self._network = load_transformer(name, model_class, config, weights, bands)
         if self._tokeniser.size > config.vocab_size:
@@ -83,6 +88,8 @@ class PretrainedEncoder:
         self._width = self._network.width - len(self._framed([]))
         try:
             with torch.no_grad():
+                if self._network.depth < depth and self.reference.version > 1:
+                    self._network.remove_final_norm()
                 self.precision = set_precision(
                     self._network, precision, self._device, self._sample()
                 )
@@ -104,11 +111,11 @@ class PretrainedEncoder:
         bands: Sequence[Sequence[int]] | None = None,
         precision: Precision = "auto",
     ) -> Self:
-        """The encoder in a folder, or one of the hub, which is downloaded if it is not cached."""
+        """The encoder in a folder, or the hub's `NAME[@REVISION]`, downloaded if not cached."""
         with hugging_face():
             _usable(device, precision)
             folder, revision = locate(str(name_or_folder))
-            name = str(name_or_folder if revision else folder)
+            name = str(name_or_folder).partition("@")[0] if revision else str(folder)
             return cls(name, revision, folder, bands, device, precision)
 
     @classmethod
@@ -123,7 +130,7 @@ class PretrainedEncoder:
         with hugging_face():
             name, revision = str(folder or reference.name), reference.revision
             if revision and name == reference.name and not (folder and Path(name).is_dir()):
-                place = fetch(name, revision)
+                place = fetch(name, revision, reference.configured)
             elif folder or Path(name).is_dir():
                 place, _ = locate(name)
             else:

@@ -11,13 +11,12 @@ CONFIG = "config.json"
 TOKENISER = "tokenizer.json"
 WEIGHTS = "model.safetensors"
 SHARD_INDEX = "model.safetensors.index.json"
-_VOCABULARIES = ("vocab.txt", "vocab.json", "sentencepiece.bpe.model", "spiece.model", "spm.model")
-_BESIDE_VOCABULARIES = (
-    "merges.txt",
-    "tokenizer_config.json",
-    "special_tokens_map.json",
-    "added_tokens.json",
+TOKENISER_CONFIG = "tokenizer_config.json"
+_VOCABULARIES = (
+    *("vocab.txt", "vocab.json", "sentencepiece.bpe.model", "spiece.model", "spm.model"),
+    *("sentencepiece.model", "tokenizer.model"),
 )
+_TOKENISER_SETTINGS = ("special_tokens_map.json", "added_tokens.json", TOKENISER_CONFIG)
 
 
 def names_in(folder: Path) -> set[str]:
@@ -27,15 +26,17 @@ def names_in(folder: Path) -> set[str]:
         raise ArcweaveError(f"{folder}: cannot read: {error.strerror}") from error
 
 
-def tokeniser_files(name: str, present: Collection[str]) -> list[str]:
-    """Those of the `present` files that make the tokeniser, with the vocabulary last."""
+def vocabularies(present: Collection[str]) -> list[str]:
+    """Those of the `present` files that a tokeniser takes its sub-words from."""
     if TOKENISER in present:
         return [TOKENISER]
-    if not any(file in present for file in _VOCABULARIES):
-        raise ArcweaveError(
-            f"{name}: the encoder has no tokeniser; put its {TOKENISER} beside its {CONFIG}"
-        )
-    return [file for file in (*_BESIDE_VOCABULARIES, *_VOCABULARIES) if file in present]
+    return [file for file in _VOCABULARIES if file in present]
+
+
+def tokeniser_files(present: Collection[str]) -> list[str]:
+    """Those of the `present` files that make the tokeniser, with the vocabulary last."""
+    beside = _TOKENISER_SETTINGS if TOKENISER in present else (*_TOKENISER_SETTINGS, "merges.txt")
+    return [file for file in beside if file in present] + vocabularies(present)
 
 
 def weight_files(name: str, present: Collection[str], folder: Path) -> list[str]:
@@ -45,8 +46,9 @@ def weight_files(name: str, present: Collection[str], folder: Path) -> list[str]
     if SHARD_INDEX not in present:
         raise ArcweaveError(
             f"{name}: the encoder has no {WEIGHTS}, and weights in other formats are never loaded, "
-            "since a pickle can run code; choose another encoder, or convert one that you trust "
-            "with save_pretrained() and name its folder"
+            "since a pickle can run code; choose another encoder, name a revision on the hub that "
+            "has the file as NAME@REVISION, or convert one that you trust with save_pretrained() "
+            "and name its folder"
         )
     shards = read_json(folder / SHARD_INDEX).get("weight_map")
     if not isinstance(shards, dict) or not shards:

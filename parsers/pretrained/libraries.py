@@ -24,10 +24,8 @@ def hugging_face() -> Iterator[None]:
             import_module("transformers")
             set_tqdm_hook = import_module("transformers.utils.logging").set_tqdm_hook
         except (ImportError, AttributeError) as error:
-            raise UsageError(
-                f"a pretrained encoder needs a recent transformers ({error}); install arcweave "
-                "with its [encoder] extra: pip install '.[encoder]' in its folder"
-            ) from error
+            cause = f"a pretrained encoder needs a recent transformers ({error})"
+            raise needs_extra(cause) from error
         for logger in map(logging.getLogger, ("transformers", "huggingface_hub")):
             undo.callback(logger.setLevel, logger.level)
             logger.setLevel(logging.CRITICAL)
@@ -40,6 +38,13 @@ def hugging_face() -> Iterator[None]:
             undo.callback(os.environ.pop, "HF_DEACTIVATE_ASYNC_LOAD")
         undo.enter_context(torch.random.fork_rng(devices=[]))
         yield
+
+
+def needs_extra(cause: str) -> UsageError:
+    return UsageError(
+        f"{cause}; install arcweave with its [encoder] extra: pip install '.[encoder]' in its "
+        "folder"
+    )
 
 
 def cause_of(error: BaseException) -> str:

@@ -44,9 +44,10 @@ def set_precision(
         _replace(network, _converted(observed, precision))
         return precision
     for candidate in filter(quick.get, quick):
-        _replace(network, _converted(observed, candidate))
         # A few architectures compute with a layer's weights themselves, and need them as floats.
+        # And PyTorch's operators for int8 are private, so that any release may change them.
         with suppress(AttributeError, TypeError, RuntimeError):
+            _replace(network, _converted(observed, candidate))
             if state_error(network(sample), exact) <= _TOLERANCE:
                 return candidate
     _replace(network, linears)

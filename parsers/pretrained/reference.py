@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from treebank.errors import UsageError
+from treebank.errors import ArcweaveError, UsageError
 
 Bands = tuple[tuple[int, ...], ...]
+
+# In version 1, some architectures keep their final norm when their upper layers are cut off.
+VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -13,6 +16,8 @@ class EncoderReference:
     """`name` is a name on the hub, with its commit as `revision`, or a folder, with none.
 
     Each of the `bands` is a group of layers whose states are averaged; layer 0 is the embeddings.
+    `version` numbers the ways in which states have been computed, so that a model keeps its own.
+    `configured` says that `tokenizer_config.json` overrides the tokeniser's own file.
     `dataclasses.asdict` gives JSON, and `EncoderReference(**that)` the reference again.
     """
 
@@ -21,8 +26,15 @@ class EncoderReference:
     checksum: str
     size: int
     bands: Bands
+    version: int = 1
+    configured: bool = False
 
     def __post_init__(self) -> None:
+        if self.version not in range(1, VERSION + 1):
+            raise ArcweaveError(
+                f"{self.name}: the model reads this encoder in a way that came after this release "
+                f"(version {self.version}); upgrade arcweave"
+            )
         # JSON has no tuples.
         object.__setattr__(self, "bands", tuple(map(tuple, self.bands)))
 

@@ -1,16 +1,18 @@
 """Cutting words into an encoder's sub-words."""
 
 import json
-from codecs import BOM_UTF8
+import logging
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from parsers.pretrained.files import TOKENISER, names_in, tokeniser_files
+from parsers.pretrained.files import TOKENISER
 from parsers.pretrained.libraries import cause_of
+from parsers.pretrained.tokeniser_loading import load_tokeniser, may_be_overridden
 from treebank.errors import ArcweaveError
+
+log = logging.getLogger("arcweave")
 
 # Words that tell one normaliser from another. Stored checksums depend on them.
 _TELLING_WORDS = ("Word", "ÉTÉ", "naïve", "l'eau", "ﬁn", "12,5", "Слово", "語言", "कि")
@@ -19,16 +21,9 @@ _TELLING_WORDS = ("Word", "ÉTÉ", "naïve", "l'eau", "ﬁn", "12,5", "Слов�
 class Tokeniser:
     """The sub-words of single words, and the special tokens that open and close a sequence."""
 
-    def __init__(self, name: str, folder: Path) -> None:
-        whole = tokeniser_files(name, names_in(folder)) == [TOKENISER]
-        try:
-            self._tokeniser = _read(folder) if whole else _convert(folder)
-        # `tokenizers` raises plain exceptions.
-        except Exception as error:
-            raise ArcweaveError(
-                f"{name}: cannot read the encoder's tokeniser ({cause_of(error)}); put a sound "
-                f"{TOKENISER} in its folder"
-            ) from error
+    def __init__(self, name: str, folder: Path, configured: bool = False) -> None:
+        self.configured = configured
+        self._tokeniser = load_tokeniser(name, folder, configured)
         self.size: int = self._tokeniser.get_vocab_size(with_added_tokens=False)
         self._tokeniser.no_padding()
         self._tokeniser.no_truncation()
@@ -66,15 +61,15 @@ class Tokeniser:
         return list(self._tokeniser.encode(text, add_special_tokens=False).ids)
 
 
-def _read(folder: Path) -> Any:
-    """Several times quicker than by way of `transformers`, and in half the memory."""
-    from tokenizers import Tokenizer
-
-    return Tokenizer.from_buffer((folder / TOKENISER).read_bytes().removeprefix(BOM_UTF8))
-
-
-def _convert(folder: Path) -> Any:
-    from transformers import AutoTokenizer
-
-    loaded = AutoTokenizer.from_pretrained(folder, local_files_only=True, trust_remote_code=False)
-    return loaded.backend_tokenizer
+def choose_tokeniser(name: str, folder: Path) -> Tokeniser:
+    """The tokeniser that `transformers` would use, but the quicker to load where they agree."""
+    plain = Tokeniser(name, folder)
+    if not may_be_overridden(folder):
+        return plain
+    try:
+        configured = Tokeniser(name, folder, configured=True)
+    except ArcweaveError as error:
+        cause = cause_of(error.__cause__ or error).partition(";")[0].removeprefix(f"{name}: ")
+        log.warning("warning: %s: only its %s is used (%s)", name, TOKENISER, cause)
+        return plain
+    return plain if plain.description() == configured.description() else configured

@@ -1,7 +1,8 @@
 """The lower layers of a pretrained transformer, from sub-words to the states of its bands."""
 
 from collections.abc import Mapping
-from functools import cached_property
+from contextlib import ExitStack
+from functools import cached_property, partial
 from typing import Any
 
 import torch
@@ -46,17 +47,42 @@ class Transformer(nn.Module):
             states = self._all_layers(ids)[min(layer, self.depth)]
         return _rescale(states[:, : ids.shape[1]], 1)
 
+    def remove_final_norm(self) -> None:
+        """Where layers normalise their input, one more norm follows the last, and is fitted to it.
+
+        Each architecture has another name for it, so it is known by giving the last states.
+        """
+        outputs: dict[str, Tensor] = {}
+        with ExitStack() as hooks:
+            for name, part in self.model.named_modules():
+                in_a_layer = any(map(str.isdigit, name.split(".")))
+                if type(part).__name__.endswith("Norm") and not in_a_layer:
+                    keep = partial(_keep_output, outputs, name)
+                    hooks.enter_context(part.register_forward_hook(keep))
+            last = self._all_layers(self._trial())[-1]
+        for name, output in outputs.items():
+            if torch.equal(output[:, : last.shape[1]], last):
+                self.model.set_submodule(name, nn.Identity())
+
     @cached_property
     def _exits_early(self) -> bool:
         """Whether a layer's input is the state below it. A few architectures rearrange it."""
-        ids = torch.arange(5, 8, device=self.model.device)[None]
+        ids = self._trial()
         states = input_of_layer(self.model, ids, self.depth - 1)
-        return states is not None and torch.equal(states[:, :3], self._all_layers(ids)[-2])
+        below = self._all_layers(ids)[-2]
+        return states is not None and torch.equal(states[:, : ids.shape[1]], below)
+
+    def _trial(self) -> Tensor:
+        return torch.arange(5, 13, device=self.model.device)[None]
 
     def _all_layers(self, ids: Tensor) -> list[Tensor]:
         outputs = self.model(input_ids=ids, output_hidden_states=True, return_dict=True)
         # Some architectures pad their input.
         return [states[:, : ids.shape[1]] for states in outputs.hidden_states]
+
+
+def _keep_output(outputs: dict[str, Tensor], name: str, _: Any, __: Any, output: Tensor) -> None:
+    outputs[name] = output
 
 
 def _rescale(states: Tensor, layers: int) -> Tensor:
@@ -101,7 +127,7 @@ def load_transformer(
     if hasattr(model, "decoder") or hasattr(model, "shared"):
         model = model.get_encoder()
     if cut:
-        # Where layers normalise their input, one more norm follows the last, and is fitted to it.
+        # These final norms were left out in every version of the reference.
         for norm in ("final_norm", "final_layer_norm"):
             if hasattr(model, norm):
                 setattr(model, norm, nn.Identity())

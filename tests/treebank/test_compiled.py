@@ -2,6 +2,8 @@ import os
 import subprocess
 import sys
 
+from treebank import compiled
+
 SCRIPT = """
 import logging, sys
 from treebank.compiled import kernel, subroutine
@@ -40,3 +42,13 @@ def test_with_nowhere_to_cache_the_message_names_the_remedy(tmp_path):
     (blocked := tmp_path / "__pycache__").touch()
     results, messages = run(script, blocked, HOME=str(blocked), XDG_CACHE_HOME=str(blocked))
     assert results[:2] == ["12", "2.0"] and "set NUMBA_CACHE_DIR" in messages
+
+
+def test_a_numba_with_other_private_parts_loads_in_its_own_way():
+    class Cache:
+        def load_overload(self, signature, context, *, newer):
+            return signature, newer
+
+    compiled._load_quickly(cache := Cache())
+    assert cache.load_overload("int", None, newer=True) == ("int", True)
+    assert compiled._if_known(_nrt=False, _withdrawn=True) == {"_nrt": False}

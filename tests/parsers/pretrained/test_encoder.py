@@ -1,3 +1,5 @@
+import multiprocessing
+import os
 import pickle
 import subprocess
 import sys
@@ -214,6 +216,34 @@ def test_a_fresh_process_gets_the_same_states_quietly_on_one_thread(small_encode
     done = subprocess.run(command, input=task, capture_output=True, cwd=root)
     assert (done.returncode, done.stderr) == (0, b"")
     assert np.array_equal(pickle.loads(done.stdout), small_encoder.encode(ENGLISH))
+
+
+def test_reading_embeddings_moves_no_offset_that_forked_processes_share(tiny, monkeypatch):
+    encoder = PretrainedEncoder.open(tiny)
+    stream = encoder._network.model.get_input_embeddings()._stream
+    states = encoder.encode(SENTENCES)
+    assert stream.tell() == 0 or not hasattr(os, "pread")
+    monkeypatch.delattr(os, "pread", raising=False)
+    assert np.array_equal(encoder.encode(SENTENCES), states)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forking is safe on Linux only")
+@pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")
+def test_a_child_that_is_forked_after_threads_ran_gives_the_same_states(small_encoder):
+    def check():
+        assert error(small_encoder.encode(ENGLISH * 3), states) < 0.01
+
+    threads = torch.get_num_threads()
+    torch.set_num_threads(2)
+    try:
+        states = small_encoder.encode(ENGLISH * 3)
+        child = multiprocessing.get_context("fork").Process(target=check)
+        child.start()
+    finally:
+        torch.set_num_threads(threads)
+    child.join(120)
+    child.kill()
+    assert child.exitcode == 0
 
 
 @pytest.mark.parametrize(

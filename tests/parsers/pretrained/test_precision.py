@@ -74,3 +74,10 @@ def test_the_user_can_force_float32(tiny, monkeypatch):
     assert not precision.has_int8() and not precision.has_bfloat16()
     for wanted in "auto", "int8", "bfloat16":
         assert PretrainedEncoder.open(tiny, precision=wanted).precision == "float32"
+
+
+def test_a_pytorch_with_other_private_calls_only_costs_speed(tiny, monkeypatch):
+    monkeypatch.setattr(torch.backends.cpu, "get_cpu_capability", lambda: "AVX512")
+    monkeypatch.delattr(torch.cpu, "_is_avx512_bf16_supported")
+    monkeypatch.setattr(torch.ops.onednn, "qlinear_prepack", lambda: None, raising=False)
+    assert PretrainedEncoder.open(tiny).precision == "float32"

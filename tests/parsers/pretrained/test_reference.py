@@ -1,6 +1,6 @@
 import json
 import shutil
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
@@ -9,7 +9,7 @@ from safetensors.torch import load_file, save_file
 from parsers.pretrained import EncoderReference, PretrainedEncoder
 from parsers.pretrained.reference import choose_bands
 from tests.parsers.pretrained.fixtures import SMALL_ENCODER
-from tests.parsers.pretrained.tiny import SENTENCES
+from tests.parsers.pretrained.tiny import SENTENCES, plain_states, save_tiny
 from treebank import ArcweaveError
 
 
@@ -48,6 +48,22 @@ def test_a_folder_that_moved_can_be_named_anew(tiny, tmp_path, monkeypatch):
         PretrainedEncoder.reopen(encoder.reference)
     again = PretrainedEncoder.reopen(encoder.reference, moved)
     assert np.array_equal(again.encode(SENTENCES), encoder.encode(SENTENCES))
+
+
+def test_a_model_from_before_versions_keeps_the_final_norm_that_it_was_trained_on(tmp_path):
+    save_tiny(tmp_path, "megatron-bert")
+    encoder = PretrainedEncoder.open(tmp_path, bands=[[2]], precision="float32")
+    stored = asdict(encoder.reference)
+    del stored["version"], stored["configured"]
+    earlier = PretrainedEncoder.reopen(EncoderReference(**stored), precision="float32")
+    editing("config.json", '"num_hidden_layers": 3', '"num_hidden_layers": 2')(tmp_path)
+    normed = plain_states(tmp_path, SENTENCES, [[2]])
+    np.testing.assert_allclose(earlier.encode(SENTENCES), normed, atol=0.005)
+    assert not np.allclose(encoder.encode(SENTENCES), normed, atol=0.05)
+    uncut = PretrainedEncoder.open(tmp_path, bands=[[2]], precision="float32")
+    np.testing.assert_allclose(uncut.encode(SENTENCES), normed, atol=0.005)
+    with pytest.raises(ArcweaveError, match="upgrade arcweave"):
+        replace(encoder.reference, version=99)
 
 
 def one_weight(folder):

@@ -38,6 +38,7 @@ def test_without_the_extra(monkeypatch, refusal, tmp_path):
         ({"model_type": "vit"}, "not a text encoder, but a model of type vit"),
         ({"model_type": "whisper"}, "not a text encoder, but a model of type whisper"),
         ({"model_type": "clip"}, "not a text encoder, but a model of type clip"),
+        ({"model_type": "canine"}, "CANINE reads characters"),
         ({"model_type": "gpt2"}, "a decoder (gpt2)"),
         ({"model_type": "bert", "is_decoder": True}, "a decoder (bert)"),
         ({"architecture": "resnet18"}, "not a text encoder"),

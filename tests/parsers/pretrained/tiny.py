@@ -15,6 +15,8 @@ SIZES = {
     "pad_token_id": 1,
     "initializer_range": 0.1,
 }
+# A tokenizer_config.json for the tiny BERT, whose tokenizer.json lowers the case.
+CASED = {"do_lower_case": False, "cls_token": "<s>", "sep_token": "</s>", "unk_token": "<unk>"}
 SHAPES = {
     "bert": {},
     "roberta": {},
@@ -32,6 +34,15 @@ SHAPES = {
     "longformer": {"attention_window": 8},
     "convbert": {"embedding_size": 32},
     "xlm": {"pad_index": 1},
+    "eurobert": {
+        "num_key_value_heads": 2,
+        "bos_token_id": 0,
+        "eos_token_id": 2,
+        "mask_token_id": 3,
+    },
+    "xlm-roberta-xl": {},
+    "roberta-prelayernorm": {},
+    "megatron-bert": {},
     "t5": {"d_kv": 16, "d_ff": 48},
     "bart": {"encoder_ffn_dim": 48, "decoder_ffn_dim": 48, "decoder_layers": 1},
 }
@@ -70,7 +81,12 @@ def save_tiny(folder, kind, **settings):
     config = transformers.AutoConfig.for_model(kind, vocab_size=64, **settings)
     with torch.random.fork_rng(devices=[]):
         torch.manual_seed(0)
-        transformers.AutoModel.from_config(config).save_pretrained(folder)
+        model = transformers.AutoModel.from_config(config)
+        # A norm that still has its first weights would hardly show in the states.
+        for part in model.modules():
+            if type(part).__name__.endswith("Norm"):
+                torch.nn.init.uniform_(part.weight, 0.7, 1.3)
+        model.save_pretrained(folder)
     tokeniser.save(str(folder / "tokenizer.json"))
     return folder
 
