@@ -14,6 +14,9 @@ from treebank.sentence import BLANK
 # often stands for several of gold's, so neither this share nor that of a label is a majority.
 _ARC_SHARE, _LABEL_SHARE = 1 / 3, 1 / 10
 _FEWEST_PAIRS = 2
+# Where this share of a gold label's words depart in one way, that may be a convention which the
+# patterns are too coarse to predict, as for commas between conjuncts.
+_DOUBTFUL_SHARE = 1 / 4
 
 
 @dataclass(frozen=True)
@@ -38,14 +41,24 @@ class PatternCounts:
                     counts.labelled[found, gold.label(deprel)] += 1
         return counts
 
+    def doubtful(self) -> set[tuple[str, str]]:
+        """The relations in the foreign trees that are common for a gold label, with that label."""
+        words: Counter[str] = Counter()
+        related: Counter[tuple[str, str]] = Counter()
+        for (found, label), count in self.labelled.items():
+            words[label] += count
+            related[found.relation, label] += count
+        return {key for key, count in related.items() if count >= _DOUBTFUL_SHARE * words[key[1]]}
+
 
 def in_gold_scheme(gold: Gold, trees: Sequence[Tree], metric: Metric) -> list[Tree]:
     """Foreign trees for scoring, with gold's arc wherever they differ from it by convention.
 
     Conventions are taken from the other sentences, so that no error can excuse itself. Where
-    those have too few cases to tell, the word is left without a head.
+    those cannot tell, the word is left without a head.
     """
     everywhere, converted = PatternCounts.of(gold, trees, range(len(trees))), []
+    doubtful = everywhere.doubtful()
     for at, (tree, key) in enumerate(zip(trees, gold.trees, strict=True)):
         here, heads, deprels = PatternCounts.of(gold, trees, [at]), [*tree.heads], [*tree.deprels]
         for word, (head, deprel) in enumerate(zip(key.heads, key.deprels, strict=True)):
@@ -58,10 +71,10 @@ def in_gold_scheme(gold: Gold, trees: Sequence[Tree], metric: Metric) -> list[Tr
             pairs = everywhere.pairs[found] - here.pairs[found]
             arcs = everywhere.arcs[found] - here.arcs[found]
             labelled = everywhere.labelled[found, label] - here.labelled[found, label]
-            if pairs < _FEWEST_PAIRS:
-                heads[word], deprels[word] = NO_HEAD, BLANK
-            elif same_head or arcs >= _ARC_SHARE * pairs:
+            if pairs >= _FEWEST_PAIRS and (same_head or arcs >= _ARC_SHARE * pairs):
                 heads[word] = head
                 deprels[word] = deprel if labelled >= max(1, _LABEL_SHARE * arcs) else BLANK
+            elif pairs < _FEWEST_PAIRS or (found.relation, label) in doubtful:
+                heads[word], deprels[word] = NO_HEAD, BLANK
         converted.append(Tree(tuple(heads), tuple(deprels)))
     return converted

@@ -44,3 +44,11 @@ def test_gaps_on_either_side_stay():
     gold = Gold.of([partial, *[UD[2]] * 5])
     tree, *_ = in_gold_scheme(gold, [silent, *[foreign(2)] * 5], "las")
     assert tree.heads == (NO_HEAD, 0, 2, 5, 2)
+
+
+def test_a_common_departure_that_no_pattern_predicts_is_not_judged():
+    """Gold hangs the comma on one of the four words that are its siblings in the foreign tree."""
+    labels = ("root", "conj", "conj", "conj", "conj", "punct")
+    gold = Gold.of([Tree((0, 1, 1, 1, 1, 2 + at % 4), labels) for at in range(20)])
+    trees = in_gold_scheme(gold, [Tree((0, 1, 1, 1, 1, 1), labels)] * 20, "las")
+    assert {tree.heads for tree in trees} == {(0, 1, 1, 1, 1, NO_HEAD)}

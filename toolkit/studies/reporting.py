@@ -84,6 +84,6 @@ def _headlines(results: Results, metric: str) -> dict[str, str]:
     return {
         f"Combined {metric.upper()}": f"{full[metric]:.2f}",
         f"Best member: {best['members'][0]}": f"{best[metric]:.2f}",
-        f"Gain over it (95%: {interval})": f"{-best['delta']:+z.2f}",
+        f"Gain (95%: {interval})": f"{-best['delta']:+z.2f}",
         "Oracle over all candidates": f"{results['members'].rows[-1]['oracle_at_k']:.2f}",
     }

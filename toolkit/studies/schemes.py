@@ -19,7 +19,7 @@ def scoring_note(study: Study) -> str:
         return ""
     return (
         f" For {', '.join(study.converted)}, in another scheme, a regular difference from gold "
-        "counts as right, and one that is too rare to judge as an abstention."
+        "counts as right, and one that cannot be judged as an abstention."
     )
 
 
