@@ -60,6 +60,13 @@ def weight_files(name: str, present: Collection[str], folder: Path) -> list[str]
     return files
 
 
+def plain_bytes(path: Path) -> bytes:
+    """A file's content, with text in UTF-8 and without a byte order mark, for the libraries."""
+    content = path.read_bytes()
+    encoding = json.detect_encoding(content)
+    return content if encoding == "utf-8" else content.decode(encoding).encode()
+
+
 def read_json(path: Path) -> dict[str, Any]:
     try:
         content = json.loads(path.read_bytes())

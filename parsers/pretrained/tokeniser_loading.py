@@ -1,6 +1,5 @@
 """Loading an encoder's tokeniser: from its `tokenizer.json`, or as `transformers` builds it."""
 
-from codecs import BOM_UTF8
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,6 +11,7 @@ from parsers.pretrained.files import (
     TOKENISER,
     TOKENISER_CONFIG,
     names_in,
+    plain_bytes,
     read_json,
     vocabularies,
 )
@@ -57,17 +57,16 @@ def _read(folder: Path) -> Any:
     """Several times quicker than by way of `transformers`, and in half the memory."""
     from tokenizers import Tokenizer
 
-    return Tokenizer.from_buffer((folder / TOKENISER).read_bytes().removeprefix(BOM_UTF8))
+    return Tokenizer.from_buffer(plain_bytes(folder / TOKENISER))
 
 
 def _build(folder: Path) -> Any:
     from transformers import AutoTokenizer
 
-    # `transformers` cannot read a byte order mark.
     with TemporaryDirectory(prefix="arcweave-") as copy:
         for file in names_in(folder):
             if file.endswith(_TOKENISER_SUFFIXES):
-                Path(copy, file).write_bytes((folder / file).read_bytes().removeprefix(BOM_UTF8))
+                Path(copy, file).write_bytes(plain_bytes(folder / file))
         loaded = AutoTokenizer.from_pretrained(copy, local_files_only=True, trust_remote_code=False)
     return loaded.backend_tokenizer
 

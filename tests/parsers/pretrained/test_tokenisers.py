@@ -26,7 +26,7 @@ def test_the_configuration_overrides_the_tokeniser_as_in_transformers(tiny, sett
     earlier = PretrainedEncoder.open(tiny)
     configure(tiny, settings)
     wanted = AutoTokenizer.from_pretrained(tiny)(" ".join(WORDS)).input_ids
-    configure(tiny, settings, "utf-8-sig")
+    configure(tiny, settings, "utf-16")
     encoder = PretrainedEncoder.open(tiny)
     assert ids(encoder, WORDS) == wanted != ids(earlier, WORDS)
     for trained in earlier, encoder:
