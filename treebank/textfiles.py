@@ -30,6 +30,8 @@ _ZEROS: dict[tuple[bool, ...], str] = {
     (True, False, True, False): "utf-16-be",
 }
 _LINE = re.compile(r"[^\r\n]*(?:\r{0,2}\n|\r)|[^\r\n]+")
+# What a program prints to colour its output in a terminal.
+_COLOUR = re.compile(r"\x1b\[[0-9;]*[mK]")
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 _NAME_THE_ENCODING = 'save it as UTF-8, or name its encoding, as in `encoding="cp1252"`'
 _DELETE_NULS = "delete such characters, or replace them with the letters that were lost"
@@ -145,13 +147,15 @@ def _decoded(raw: io.BufferedReader, encoding: str | None) -> io.TextIOWrapper:
 
 
 def _plain_lines(chunk: str) -> str:
-    """Whole lines, with LF for each kind of line end and without the marks that editors add."""
+    """Whole lines, with LF for each kind of line end and without the marks that tools add."""
     if "\r" in chunk:
         # CR CR LF is what a Windows program makes of CR LF when it writes in text mode.
         chunk = chunk.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\ufeff" in chunk:
         # Files joined with `cat` have byte-order marks in the middle too.
         chunk = chunk.lstrip("\ufeff").replace("\n\ufeff", "\n")
+    if "\x1b" in chunk:
+        chunk = _COLOUR.sub("", chunk)
     return chunk.removesuffix("\x1a")  # DOS's end-of-file mark.
 
 

@@ -26,6 +26,7 @@ SAVED = {
     "CR": SAMPLE.replace("\n", "\r").encode(),
     "CRLF written as text": SAMPLE.replace("\n", "\r\r\n").encode(),
     "Notepad": SAMPLE.replace("\n", "\r\n").encode("utf-16"),
+    "coloured": SAMPLE.replace("\t0\t", "\t\x1b[1;32m0\x1b[0m\t").encode(),
     "DOS end": SAMPLE.encode() + b"\x1a",
     "no last blank line": SAMPLE[:-1].encode(),
     "no last line end": SAMPLE[:-2].encode(),

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 
 from toolkit.inputs.coverage import UD_TAGS
-from treebank.record import COLUMNS, HEAD
+from treebank.record import COLUMNS, DECLARATION, HEAD
 from treebank.schemes import is_ud_label
 from treebank.sentence import BLANK
 
@@ -31,7 +31,11 @@ _NAMED = {heading: name for name, headings in _HEADINGS.items() for heading in h
 def layout_of_heading(row: Row) -> Layout | None:
     """The layout that a row of headings gives, if it is one."""
     names = [_NAMED.get(re.sub(r"[^a-z#]", "", cell.lower()), "") for cell in row]
-    if names[:1] != ["ID"] or not {"FORM", "HEAD"} <= set(names):
+    if (
+        names[:1] != ["ID"]
+        or DECLARATION.match(" ".join(row))
+        or not {"FORM", "HEAD"} <= set(names)
+    ):
         return None
     return tuple("" if name in names[:at] else name for at, name in enumerate(names))
 

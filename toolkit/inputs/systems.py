@@ -1,6 +1,7 @@
 """Outside parsers' files, be they tables, CG-3 or arcs, and the arcs of plugged-in backends."""
 
 import logging
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from pathlib import Path
@@ -16,6 +17,7 @@ from treebank.textfiles import read_lines, source_name
 
 log = logging.getLogger("arcweave")
 
+_JSON = re.compile(r"\s*(\{|\[\s*(\{|$))")
 # A file, or from the Python API its sentences.
 System = str | Path | list[Record]
 
@@ -52,9 +54,9 @@ def _parsed(path: str | Path, encoding: str | None, slips: Slips) -> Iterator[Re
     lines, start = read_lines(path, encoding), []
     for line in lines:
         start.append(line)
-        if line.strip():
+        if line.strip() and not line.startswith(("```", "//")):
             break
-    if "".join(start).lstrip().startswith("{"):
+    if _JSON.match("".join(start[-1:])):
         return parse_arcs(chain(start, lines), source_name(path))
     cohorts, lines = sniff_cg3(chain(start, lines))
     if cohorts:

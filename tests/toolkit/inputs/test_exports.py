@@ -9,6 +9,7 @@ from toolkit.inputs import excerpts
 from toolkit.inputs.merging import MergeSettings
 from toolkit.inputs.reader import InputReader
 from toolkit.inputs.systems import read_system
+from treebank import ArcweaveError
 from treebank.reading import parse_records, read_treebank
 from treebank.textfiles import read_lines
 from treebank.writing import format_record
@@ -115,3 +116,16 @@ def test_merged_tags_are_written_to_a_file_that_had_no_columns_for_them(columns)
     [batch] = reader.batches(parse_records(lines, "plus"))
     again = parse_records(written(batch.voted().records).split("\n"), "out")
     assert [record.sentence for record in again] == [record.sentence for record in clean]
+
+
+def test_a_declaration_of_columns_is_no_heading(read):
+    text = "# global.columns = ID FORM MY:RANK HEAD\n1\tGo\t0\t0\n2\ton\t7\t1\n\n1\tNo\t1\t0\n"
+    first, second = read(text)
+    assert (first.tree.heads, second.tree.heads) == ((0, 1), (0,))
+    assert first.rows[1][-1] == "7"
+
+
+def test_an_arc_file_in_a_fence_is_refused_as_an_arc_file(tmp_path):
+    (tmp_path / "in").write_text('```json\n{"arcweave": "arcs", "format": 1}\n```\n')
+    with pytest.raises(ArcweaveError, match="in:1: not one whole JSON object"):
+        list(read_system(tmp_path / "in"))
