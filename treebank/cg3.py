@@ -95,7 +95,8 @@ def parse_cg3(lines: Iterable[str], source: str, start: int = 1) -> Iterator[Rec
     tags = [cohort.tags[0] for cohort in sample if cohort.tags != [BLANK]]
     universal = not _ONLY_UD.isdisjoint(tags) and sum(tag in _UD for tag in tags) > 0.9 * len(tags)
     marked = any(cohort.opens for cohort in sample[1:])
-    before, lost = {0: 0}, []
+    before = {0: 0}
+    lost: list[int] = []
     for window in _windows(chain(sample, cohorts), marked):
         places = _places(window)
         arcs = [_arc(cohort, places, before, lost) for cohort in window]

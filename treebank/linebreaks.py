@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from difflib import SequenceMatcher
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 # A row has at least the six columns of the shortest CoNLL-X.
 _FEWEST_TABS = 5
@@ -57,16 +57,17 @@ def _mended(lines: list[str]) -> list[str]:
         return lines
     counts = Counter(tabs for tabs, row in zip(widths, rows, strict=True) if _ROW.match(row))
     width = max(counts, key=lambda tabs: (tabs >= _FEWEST_TABS, counts[tabs]), default=0)
-    parted = [part for line in lines for part in _parted(line, width)]
+    parted = [part for pair in pairwise([*lines, ""]) for part in _parted(*pair, width)]
     whole_rows = list(_with_whole_rows(parted, width))
     whole = list(_with_whole_texts(whole_rows))
     return [""] * (len(whole_rows) - len(whole)) + whole + [""] * (len(parted) - len(whole_rows))
 
 
-def _parted(line: str, width: int) -> Sequence[str]:
+def _parted(line: str, following: str, width: int) -> Sequence[str]:
     """A file's last row, apart from the first line of the file that was joined to it."""
     cells = line.split("\t")
-    if len(cells) == width + 1 and _ROW.match(line) and (found := _GLUED_COMMENT.fullmatch(line)):
+    last = _ROW.match(line) and following.startswith(("#", "1\t", "1-"))
+    if last and len(cells) == width + 1 and (found := _GLUED_COMMENT.fullmatch(line)):
         return found.groups()
     if width and len(cells) == 2 * width + 1 and (found := _GLUED_ID.fullmatch(cells[width])):
         return "\t".join([*cells[:width], found[1]]), "\t".join([found[2], *cells[width + 1 :]])

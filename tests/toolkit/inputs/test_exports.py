@@ -129,3 +129,8 @@ def test_an_arc_file_in_a_fence_is_refused_as_an_arc_file(tmp_path):
     (tmp_path / "in").write_text('```json\n{"arcweave": "arcs", "format": 1}\n```\n')
     with pytest.raises(ArcweaveError, match="in:1: not one whole JSON object"):
         list(read_system(tmp_path / "in"))
+
+
+def test_a_value_that_looks_like_a_comment_stays(read):
+    clean = CLEAN.replace("SpaceAfter=No", "Note=see # sent_id = 4")
+    assert written(read(clean)) == clean
