@@ -57,6 +57,10 @@ def test_line_breaks_in_the_text(read, text, caplog):
     assert not caplog.messages
 
 
+def test_an_export_with_a_line_break_in_its_text(read):
+    assert written(read((CASES / "text-line-break.conllu").read_text())) == CLEAN
+
+
 def test_the_rest_of_a_text_may_look_like_a_comment_or_a_row(read):
     for word in "#sing", "2":
         clean = CLEAN.replace("sing", word)
