@@ -13,14 +13,13 @@ from combiners.constraints.induction import learn_constraints
 from combiners.decoding.decoder import Route, decode
 from combiners.decoding.lattice import build_lattice
 from combiners.labelling import Labelling
-from combiners.pool import TAGGER_VOTE, Pool, Proposals, is_mute, pool_arcs
+from combiners.pool import TAGGER_VOTE, Pool, Proposals, pool_arcs
+from combiners.roles import Roles, assign_roles, describe_trust
 from combiners.settings import CombinerSettings
+from combiners.weighting.fitting import fit_weights, foreign_members
 from combiners.weighting.priors import Priors
 from combiners.weighting.weights import Weights
 from treebank import Arc, Example, KBestArcs, Sentence, Tree
-
-# On so few words a member may well have nothing to say, and its fitted weights expect that.
-_FEW_WORDS = 100
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,19 +58,24 @@ class Combination:
         held_out: Sequence[Example],
         proposals: Proposals,
         subsets: Sequence[Sequence[str]] | None = None,
+        start: "Combination | None" = None,
     ) -> "Combination":
         """The same with weights, for the given `subsets` of members or else for all subsets.
 
+        They move from those of `start`, for the members that it has, as far as the data warrants.
         Weights for a kind of tags that `held_out` lacks stay as they are.
         """
         labelling = self.labelling or Labelling.learn(held_out)
+        foreign, start = foreign_members(held_out, proposals), start or Combination()
 
         def fitted(predicted: bool, earlier: Weights) -> Weights:
             kept = [at for at, e in enumerate(held_out) if _predicted(e.sentence) == predicted]
             if not kept:
                 return earlier
             arcs = {name: [own[at] for at in kept] for name, own in proposals.items()}
-            return Weights.fit([held_out[at] for at in kept], arcs, labelling, subsets)
+            gold = [held_out[at] for at in kept]
+            first = start.weights_for(gold[0].sentence)
+            return fit_weights(gold, arcs, labelling, foreign, subsets, first)
 
         return replace(
             self,
@@ -91,11 +95,58 @@ class Combination:
             return self.predicted_weights
         return self.weights
 
+    def calibrated(self, members: Sequence[str]) -> bool:
+        """Whether weights were fitted for exactly these members."""
+        return any(
+            frozenset(members) in own.models for own in (self.weights, self.predicted_weights)
+        )
+
+    def roles(self, proposals: Proposals) -> Roles:
+        """Which members vote on a batch, which give evidence, and which take no part."""
+        return assign_roles(proposals, self._known, self.priors)
+
+    def describe_trust(self, members: Sequence[str]) -> str:
+        """One line on whom a run trusts most and how to change that, or "" if all have weights."""
+        return describe_trust(members, self._known, self.priors)
+
+    def warnings(self, proposals: Proposals, settings: CombinerSettings) -> dict[str, str]:
+        """For each member that takes no part in a batch, why that is and what to do."""
+        roles = self.roles(proposals)
+        command = "`train(init)` and `systems`" if self.weights.accuracies else "`train(systems)`"
+        reasons = {
+            name: f"{reason}; to use it as evidence, fit weights on gold trees with {command}"
+            for name, reason in roles.left_out.items()
+        }
+        if settings.weighing != "fitted":
+            reason = 'it follows another annotation scheme, which needs `weighing="fitted"`'
+            reasons |= dict.fromkeys(roles.evidence, reason)
+        return {name: f"{name} takes no part, as {reason}" for name, reason in reasons.items()}
+
+    @property
+    def _known(self) -> Weights:
+        """What is known of the members with either kind of tags."""
+        usual, predicted = self.weights, self.predicted_weights
+        further = {n: own for n, own in predicted.accuracies.items() if n not in usual.accuracies}
+        foreign = tuple(dict.fromkeys(usual.foreign + predicted.foreign))
+        return Weights({**usual.accuracies, **further}, foreign=foreign)
+
     def enforced(self, settings: CombinerSettings, members: int) -> Constraints:
         """The constraints that hold when that many members are combined by `settings`."""
         if settings.constraints is not None:
             return self.constraints.only(settings.constraints)
         return self.constraints.only(()) if settings.leaves_alone(members) else self.constraints
+
+    def enforced_on(self, proposals: Proposals, settings: CombinerSettings) -> Constraints:
+        """The constraints that hold when these proposals are combined by `settings`."""
+        return self._enforced_on(self._heard(proposals, settings), settings)
+
+    def _enforced_on(self, roles: Roles, settings: CombinerSettings) -> Constraints:
+        members = [*roles.voters, *roles.evidence]
+        if self.constraints == Constraints() and not self.weights.accuracies:
+            # An untrained grammar is no reason to hold a lone parser to constraints that nobody
+            # has checked against its treebank.
+            members = [name for name in members if self.priors.get(name) != "grammar"] or members
+        return self.enforced(settings, len(members))
 
     def decode(
         self,
@@ -122,13 +173,14 @@ class Combination:
         """
         if not sentences:
             return []
-        voters = self._voters(sentences, proposals)
-        own_tree = settings.leaves_alone(len(voters)) and wanted == 1 and fixed is None
-        if own_tree and not calibrate and (finished := self._finished(proposals[voters[0]])):
+        roles = self._heard(proposals, settings)
+        members = [*roles.voters, *roles.evidence]
+        own_tree = settings.leaves_alone(len(members)) and wanted == 1 and fixed is None
+        if own_tree and not calibrate and (finished := self._finished(proposals[members[0]])):
             return finished
-        pool = self._pool(sentences, proposals, voters)
+        pool = self._pool(sentences, proposals, roles)
         probability = self._probabilities(sentences, pool, settings)
-        constraints = self.enforced(settings, len(voters))
+        constraints = self._enforced_on(roles, settings)
         doubtful = np.concatenate([doubtful_tags(sentence) for sentence in sentences])
         lattice = build_lattice(pool, probability, constraints, fixed, own_tree, doubtful)
         ranked = []
@@ -148,22 +200,15 @@ class Combination:
             ranked.append(decisions)
         return ranked
 
-    def _voters(self, sentences: Sequence[Sentence], proposals: Proposals) -> list[str]:
-        """The members that have something to say, in an order that does not depend on theirs.
+    def _heard(self, proposals: Proposals, settings: CombinerSettings) -> Roles:
+        """Only the fitted model can read a foreign tree."""
+        roles = self.roles(proposals)
+        return roles if settings.weighing == "fitted" else roles._replace(evidence=[])
 
-        Those with weights come first, then files as the user trusts them, backends and grammars.
-        """
-        members, weighed = [n for n in proposals if n != TAGGER_VOTE], self.weights.accuracies
-        kinds = {**self.priors, **{name: "file" for name in members if name not in self.priors}}
-        order = [*weighed, *(name for name, kind in kinds.items() if kind == "file")]
-        order += sorted(kinds, key=lambda name: (kinds[name] == "grammar", name))
-        members.sort(key=order.index)
-        expected = weighed if sum(map(len, sentences)) <= _FEW_WORDS else ()
-        return [n for n in members if n in expected or not is_mute(proposals[n])] or members[:1]
-
-    def _pool(self, sentences: Sequence[Sentence], proposals: Proposals, voters: list[str]) -> Pool:
-        heard = {name: proposals[name] for name in (*voters, TAGGER_VOTE) if name in proposals}
-        return pool_arcs(sentences, heard, self.labelling)
+    def _pool(self, sentences: Sequence[Sentence], proposals: Proposals, roles: Roles) -> Pool:
+        names = *roles.voters, *roles.evidence, TAGGER_VOTE
+        heard = {name: proposals[name] for name in names if name in proposals}
+        return pool_arcs(sentences, heard, self.labelling, roles.evidence)
 
     def _probabilities(
         self, sentences: Sequence[Sentence], pool: Pool, settings: CombinerSettings
@@ -171,11 +216,13 @@ class Combination:
         """Each candidate's probability, by the weights for its sentence."""
         usual = [self.weights_for(sentence) is self.weights for sentence in sentences]
         if all(usual):
-            return self.weights.probabilities(pool, settings.weighing)
-        probability = self.predicted_weights.probabilities(pool, settings.weighing)
+            return self.weights.probabilities(pool, settings.weighing, self.priors)
+        probability = self.predicted_weights.probabilities(pool, settings.weighing, self.priors)
         if any(usual):
             given = np.repeat(usual, np.diff(pool.words.starts))[pool.word]
-            probability[given] = self.weights.probabilities(pool, settings.weighing)[given]
+            probability[given] = self.weights.probabilities(pool, settings.weighing, self.priors)[
+                given
+            ]
         return probability
 
     def _finished(self, proposal: Sequence[KBestArcs]) -> list[list[Decision]] | None:
@@ -206,7 +253,7 @@ class Combination:
         """The pool with its combined probabilities, each word's decided arc first."""
         if not sentences:
             return []
-        pool = self._pool(sentences, proposals, self._voters(sentences, proposals))
+        pool = self._pool(sentences, proposals, self._heard(proposals, settings))
         probability = self._probabilities(sentences, pool, settings)
         rows = [
             [Arc(*arc)]

@@ -1,7 +1,7 @@
 """Pooling the members' candidates for a batch of sentences into flat arrays."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, groupby
 from typing import Any, Self
@@ -95,6 +95,20 @@ class Pool:
         """For each candidate, the sum of `values` over all labels of its word and head."""
         return np.bincount(self.attachment, values)[self.attachment]
 
+    def over_words(self, values: NDArray[Any]) -> NDArray[Any]:
+        """For each candidate, the sum of `values` over all candidates of its word."""
+        return np.bincount(self.word, values)[self.word]
+
+    def among(self, members: Sequence[str]) -> Self:
+        """The same candidates, with the votes of these members only."""
+        if tuple(members) == self.members:
+            return self
+        rows = [self.members.index(name) for name in members]
+        votes = self.probability[rows], self.rank[rows], self.rule[rows]
+        return replace(
+            self, members=tuple(members), probability=votes[0], rank=votes[1], rule=votes[2]
+        )
+
     def matches(self, gold: Sequence[Tree]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
         """Which candidates are gold arcs, and which words have a gold head and label at all."""
         index = {deprel: number for number, deprel in enumerate(self.deprels)}
@@ -106,14 +120,18 @@ class Pool:
 
 
 def pool_arcs(
-    sentences: Sequence[Sentence], proposals: Proposals, labelling: Labelling | None = None
+    sentences: Sequence[Sentence],
+    proposals: Proposals,
+    labelling: Labelling | None = None,
+    foreign: Collection[str] = (),
 ) -> Pool:
     """Pool a batch. A label that cannot stand on its arc, such as `root` under a word, is mended.
 
-    Without a treebank's `labelling`, one is guessed from the proposals.
+    Without a treebank's `labelling`, one is guessed from the proposals. The `foreign` members
+    propose no candidates.
     """
     words = Words.of(sentences)
-    evidence = {name: arcs for name, arcs in proposals.items() if name == TAGGER_VOTE}
+    evidence = {name: arcs for name, arcs in proposals.items() if name in (TAGGER_VOTE, *foreign)}
     proposals = {name: arcs for name, arcs in proposals.items() if name not in evidence}
     labels: dict[str, int] = {}
     rules = {"": 0}

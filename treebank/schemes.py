@@ -16,7 +16,8 @@ _UD_LABELS = frozenset({
 })  # fmt: skip
 # Up to this share of a parser's arcs, or this many, departures from a scheme are mere slips.
 _SLIPS, _FEW_SLIPS = 0.05, 2
-# A label must occur so often to show that its arcs are turned round by convention.
+# Schemes disagree on whether these words are heads. It takes a few arcs to show a convention.
+_FUNCTION_WORDS = frozenset({"aux", "case", "cop", "mark"})
 _FEWEST_ARCS = 5
 
 
@@ -86,6 +87,7 @@ def scheme_difference(trees: Sequence[Tree], reference: Sequence[Tree]) -> str:
                 if heads[head - 1] == word:
                     turned[deprel] += 1
     usual = [d for d, count in turned.most_common() if _FEWEST_ARCS <= count > met[d] / 2]
+    usual = [deprel for deprel in usual if universal(deprel).lower() in _FUNCTION_WORDS]
     if sum(turned[deprel] for deprel in usual) > _SLIPS * met.total():
         return f"it turns most arcs of {', '.join(usual[:4])} the other way round"
     return ""

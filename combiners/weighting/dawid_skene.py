@@ -23,7 +23,8 @@ _WEIGHT_OF_EXCESS = 0.05
 _PULL_TO_MEAN = 0.3
 _ROUNDS = 20
 _HIGHEST_ACCURACY = 0.995
-# The agreement of three members can always be explained without copying.
+# The agreement of three members can always be explained without copying, so two weak parsers of
+# one family would pass for the best. So few members are not judged by their agreement.
 _FEWEST_TO_SHOW_COPYING = 4
 # Members abstain on hard words, so they are compared on those where nearly all of them vote.
 _TURNOUT_POWER = 16
@@ -32,6 +33,8 @@ _TURNOUT_POWER = 16
 # of e for each `_FADE` by which its log odds of being right fall short of the best member's.
 _LEAD_OF_FIRST = 0.75
 _FADE = 0.2
+# Among three, the lead cannot fade, and a small one does no harm if the first is the worst.
+_LEAD_AMONG_THREE = 0.2
 _PREFERENCE_FOR_SHORT_ARCS = 0.1
 
 
@@ -56,27 +59,35 @@ def estimate_reliability(agreement: Floats) -> Reliability:
     accuracy = np.minimum(np.exp(logs), _HIGHEST_ACCURACY)
     spread = np.sqrt(1 - accuracy**2)
     excess = (agreement - np.outer(accuracy, accuracy)) / np.outer(spread, spread)
-    copying = excess.clip(0, 1) * (members >= _FEWEST_TO_SHOW_COPYING)
+    copying = excess.clip(0, 1)
     np.fill_diagonal(copying, 1)
     return Reliability(accuracy, copying)
 
 
-def dawid_skene(pool: Pool) -> Floats:
-    """Each candidate's share of its word's votes, with the members judged on this pool alone."""
+def dawid_skene(pool: Pool, leader: str | None = None) -> Floats:
+    """Each candidate's share of its word's votes, with the members judged on this pool alone.
+
+    `leader` is the member, if any, that there is other reason to trust most.
+    """
     votes = pool.probability.astype(np.float64)
     if len(votes) == 1 or len(pool.words) <= _TOO_FEW_WORDS or not len(pool):
         return np.asarray(votes.mean(axis=0))
-    accuracy, copying = estimate_reliability(_agreement(pool))
     evidence = 1 - _TOO_FEW_WORDS / len(pool.words)
-    log_odds = np.log(accuracy / (1 - accuracy))
-    shortfall = evidence * (log_odds.max() - log_odds)
-    copies = votes + evidence * (copying @ votes - votes)
+    shortfall, copies = np.zeros(len(votes)), votes
+    if len(votes) >= _FEWEST_TO_SHOW_COPYING:
+        accuracy, copying = estimate_reliability(_agreement(pool))
+        log_odds = np.log(accuracy / (1 - accuracy))
+        shortfall = evidence * (log_odds.max() - log_odds)
+        copies = votes + evidence * (copying @ votes - votes)
     score = np.exp(-shortfall) @ (votes / np.maximum(1, copies))
 
-    lead = evidence * _LEAD_OF_FIRST * np.exp(-shortfall[0] / _FADE)
+    if leader is not None:
+        first = pool.members.index(leader)
+        lead = _LEAD_AMONG_THREE if len(votes) == 3 else _LEAD_OF_FIRST
+        score *= 1 + evidence * lead * np.exp(-shortfall[first] / _FADE) * votes[first]
     length = np.where(pool.head > 0, np.abs(pool.head - pool.words.position[pool.word]), 1)
-    score *= (1 + lead * votes[0]) / length ** (evidence * _PREFERENCE_FOR_SHORT_ARCS)
-    cast, scored = (np.bincount(pool.word, own)[pool.word] for own in (votes.mean(axis=0), score))
+    score /= length ** (evidence * _PREFERENCE_FOR_SHORT_ARCS)
+    cast, scored = pool.over_words(votes.mean(axis=0)), pool.over_words(score)
     return np.asarray(cast * score / np.where(scored > 0, scored, 1))
 
 

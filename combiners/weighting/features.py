@@ -7,16 +7,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from combiners.pool import ABSENT, Indices, Pool
+from combiners.pool import ABSENT, TAGGER_VOTE, Indices, Pool
+from combiners.weighting.foreign import contexts
 from combiners.weighting.stacking import tagger_probabilities, with_tagger
 from treebank.compiled import kernel
 
 MIXTURE = "log mixture"
+# These leave the order of a word's candidates much as it is.
+CALIBRATING = "candidate", MIXTURE, "leader", "log doubt of leader"
 OF_TAGGER = "tagger's "
 _FLOOR = np.float32(0.003)
 _USUAL_SUPPORT = 0.75
 # A larger value makes up for the prior, which suits features that fire far more often.
-_RARE = 2
+_RARE, _FOREIGN = 2, 3
 _NEAR = 3
 _DISTANCES = np.array([-15, -7, -3, -2, -1, 0, 1, 2, 3, 4, 8, 16])
 
@@ -170,6 +173,10 @@ def indicators(pool: Pool) -> Iterator[Indicator]:
         yield Indicator(f"{name}: by distance", distances, distance, probability)
         if pool.rule[at].any():
             yield Indicator(f"{name}: by rule", pool.rule_names, pool.rule[at], pool.rule[at] > 0)
+    for name in sorted(pool.evidence.keys() - {TAGGER_VOTE}):
+        for detail, keys, codes in contexts(pool, pool.evidence[name]):
+            yield Indicator(f"{detail} in {name}", keys, codes, _FOREIGN * ones)
+            yield _with_label(pool, f"{detail} in {name}, and label", keys, codes, _FOREIGN)
 
 
 def _label_contexts(pool: Pool, pair_names: Sequence[str], pair: Indices) -> Iterator[Indicator]:
@@ -184,7 +191,13 @@ def _label_contexts(pool: Pool, pair_names: Sequence[str], pair: Indices) -> Ite
         ("offset and label", offsets, offset.clip(-_NEAR, _NEAR) + _NEAR),
         ("form and label", list(numbers), form[pool.word]),
     ):
-        seen, codes = np.unique(context * len(pool.deprels) + pool.label, return_inverse=True)
-        parts = (divmod(code, len(pool.deprels)) for code in seen.tolist())
-        keys = [f"{names[at]} {pool.deprels[label]}" for at, label in parts]
-        yield Indicator(family, keys, codes, np.full(len(pool), _RARE, np.float32))
+        yield _with_label(pool, family, names, context, _RARE)
+
+
+def _with_label(
+    pool: Pool, family: str, names: Sequence[str], context: Indices, value: float
+) -> Indicator:
+    seen, codes = np.unique(context * len(pool.deprels) + pool.label, return_inverse=True)
+    parts = (divmod(code, len(pool.deprels)) for code in seen.tolist())
+    keys = [f"{names[at]} {pool.deprels[label]}" for at, label in parts]
+    return Indicator(family, keys, codes, np.full(len(pool), value, np.float32))

@@ -2,23 +2,24 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from combiners.pool import Indices, Pool
-from combiners.weighting.features import MIXTURE, indicators, measures
+from combiners.weighting.features import CALIBRATING, Indicator, indicators, measures
 
 Floats = NDArray[np.float64]
 
-# Precisions of the Gaussian prior. It is centred on the plain mixture, which is thus what a
-# model fitted on next to nothing gives.
+# Precisions of the Gaussian prior. Its centre is what a model fitted on next to nothing gives.
 _DENSE_PRIOR = 10.0
 _SPARSE_PRIOR = 50.0
 # With more members than this, each one's own features tell less, and their priors tighten.
 _FEW_MEMBERS = 4
-_CENTRE = {MIXTURE: 1.0, "candidate": 3.0}
+# A few sentences share their errors, so they show less than their words suggest. The priors are
+# twice as tight at this many words, and tighter below, but for the features that only calibrate.
+_FEW_WORDS = 5000
 _DIGITS = 4
 
 
@@ -31,17 +32,43 @@ class LogLinear:
 
     def probabilities(self, pool: Pool, mixture: Floats) -> Floats:
         """The probability that each candidate is the right head with the right label."""
-        logits = np.zeros(len(pool))
-        for name, values in measures(pool, mixture):
-            logits += self.dense.get(name, 0.0) * values
-        for family, keys, codes, values in indicators(pool):
-            weights = self.sparse.get(family, {})
-            logits += np.array([weights.get(key, 0.0) for key in keys])[codes] * values
+        logits = self._logits(len(pool), measures(pool, mixture), indicators(pool))
         return _softmax(logits, pool.word, len(pool.words))[0]
+
+    def _logits(
+        self, size: int, named: Iterable[tuple[str, NDArray[Any]]], families: Iterable[Indicator]
+    ) -> Floats:
+        logits = np.zeros(size)
+        for name, values in named:
+            logits += self.dense.get(name, 0.0) * values
+        for family, keys, codes, values in families:
+            if weights := self.sparse.get(family):
+                logits += np.array([weights.get(key, 0.0) for key in keys])[codes] * values
+        return logits
+
+    def towards(self, other: Self, share: float) -> Self:
+        """The model that lies that share of the way from this one to the other."""
+
+        def between(ours: Mapping[str, float], theirs: Mapping[str, float]) -> dict[str, float]:
+            return {
+                key: (1 - share) * ours.get(key, 0.0) + share * theirs.get(key, 0.0)
+                for key in {**ours, **theirs}
+            }
+
+        sparse = {
+            family: between(self.sparse.get(family, {}), other.sparse.get(family, {}))
+            for family in {**self.sparse, **other.sparse}
+        }
+        return type(self)(between(self.dense, other.dense), sparse)
 
     @classmethod
     def fit(
-        cls, pool: Pool, mixture: Floats, right: NDArray[np.bool_], known: NDArray[np.bool_]
+        cls,
+        pool: Pool,
+        mixture: Floats,
+        right: NDArray[np.bool_],
+        known: NDArray[np.bool_],
+        centre: Self,
     ) -> Self:
         """Maximise the likelihood of the `right` candidates of the `known` words."""
         from scipy import optimize, sparse
@@ -58,10 +85,9 @@ class LogLinear:
         ]
         indicated = sparse.csr_array(sparse.hstack(blocks))
         indicated.eliminate_zeros()
-        centre = np.array([_CENTRE.get(name, 0.0) for name in named])
-        start = dense @ centre
-        dense_prior = _DENSE_PRIOR * _tightening(pool, named)
-        sparse_prior = _SPARSE_PRIOR * _tightening(pool, (f.family for f in families))
+        start = centre._logits(len(pool), named.items(), families)[rows]
+        dense_prior = _DENSE_PRIOR * _tightening(pool, known, named)
+        sparse_prior = _SPARSE_PRIOR * _tightening(pool, known, (f.family for f in families))
         sparse_prior = sparse_prior.repeat([len(family.keys) for family in families])
 
         # The dense features are nearly collinear. Searching in coordinates in which the
@@ -91,20 +117,23 @@ class LogLinear:
         origin = np.zeros(len(named) + len(scale))
         found = optimize.minimize(loss, origin, jac=True, method="L-BFGS-B", tol=1e-6)
         shift, extra = weights(found.x)
-        fitted = iter(extra.round(_DIGITS).tolist())
+        moved = iter([*shift.tolist(), *extra.tolist()])
+
+        def fitted(keys: Iterable[str], before: Mapping[str, float]) -> dict[str, float]:
+            after = {**before, **{key: before.get(key, 0.0) + next(moved) for key in keys}}
+            return {key: kept for key, own in after.items() if (kept := round(own, _DIGITS))}
+
         return cls(
-            dict(zip(named, (centre + shift).round(_DIGITS).tolist(), strict=True)),
-            {
-                family: {key: weight for key in keys if (weight := next(fitted))}
-                for family, keys, _, _ in families
-            },
+            fitted(named, {name: own for name, own in centre.dense.items() if name in named}),
+            {name: fitted(keys, centre.sparse.get(name, {})) for name, keys, _, _ in families},
         )
 
 
-def _tightening(pool: Pool, features: Iterable[str]) -> Floats:
+def _tightening(pool: Pool, known: NDArray[np.bool_], features: Iterable[str]) -> Floats:
     """A factor for each feature's prior. A member's own features are named `MEMBER: ...`."""
-    factor = max(1.0, len(pool.members) / _FEW_MEMBERS) ** 3
-    return np.array([factor if ": " in name else 1.0 for name in features])
+    scarce = 1 + _FEW_WORDS / max(1, known.sum())
+    own = scarce * max(1.0, len(pool.members) / _FEW_MEMBERS) ** 3
+    return np.array([own if ": " in n else 1.0 if n in CALIBRATING else scarce for n in features])
 
 
 def _softmax(logits: Floats, word: Indices, words: int) -> tuple[Floats, float]:

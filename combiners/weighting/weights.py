@@ -1,93 +1,50 @@
 """The weighing schemes, which turn a pool into one probability a candidate."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
-from itertools import combinations
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from combiners.labelling import Labelling
-from combiners.pool import TAGGER_VOTE, Indices, Pool, Proposals, is_mute, pool_arcs
+from combiners.pool import TAGGER_VOTE, Pool
 from combiners.settings import Weighing
+from combiners.weighting.accuracy import Accuracy, weighted_votes
 from combiners.weighting.dawid_skene import dawid_skene
 from combiners.weighting.features import OF_TAGGER
 from combiners.weighting.loglinear import Floats, LogLinear
-from treebank import Example
-from treebank.progress import progress
-
-_ALL_SUBSETS_UP_TO = 6
-_PSEUDO_WORDS = 10
-# Raising the odds of being right to a power keeps many weak members from outvoting a strong one.
-_SHARPNESS = 2
-
-
-@dataclass(frozen=True)
-class Accuracy:
-    """The share of a member's first choices that were right, smoothed towards the overall one."""
-
-    overall: float
-    by_tag: Mapping[str, float]
-    by_label: Mapping[str, float]
-
-    @classmethod
-    def measure(
-        cls, pool: Pool, member: int, right: NDArray[np.bool_], known: NDArray[np.bool_]
-    ) -> Self:
-        own = (pool.rank[member] == 0) & known[pool.word]
-        overall = float((right[own].sum() + 1) / (own.sum() + 2))
-
-        def by(names: Sequence[str], codes: Indices) -> dict[str, float]:
-            hits = np.bincount(codes, right[own], len(names)) + _PSEUDO_WORDS * overall
-            tries = np.bincount(codes, minlength=len(names)) + _PSEUDO_WORDS
-            return dict(zip(names, (hits / tries).tolist(), strict=True))
-
-        tags = pool.words.tag[pool.word[own]]
-        return cls(overall, by(pool.words.tags, tags), by(pool.deprels, pool.label[own]))
+from combiners.weighting.priors import Priors, updated
 
 
 @dataclass(frozen=True)
 class Weights:
     """Each member's accuracy, and a fitted model for each set of members that may be asked for.
 
-    Of two members' equally likely arcs, that of the earlier in `accuracies` wins.
+    Of two members' equally likely arcs, that of the earlier in `accuracies` wins. The `foreign`
+    members follow another scheme than the gold trees did, and have no accuracy.
     """
 
     accuracies: Mapping[str, Accuracy] = field(default_factory=dict)
     models: Mapping[frozenset[str], LogLinear] = field(default_factory=dict)
+    foreign: tuple[str, ...] = ()
 
-    @classmethod
-    def fit(
-        cls,
-        held_out: Sequence[Example],
-        proposals: Proposals,
-        labelling: Labelling,
-        subsets: Sequence[Sequence[str]] | None = None,
-    ) -> Self:
-        """Fit on the members' arcs for sentences that they were not trained on.
+    @property
+    def members(self) -> tuple[str, ...]:
+        """All that something was learned of."""
+        return (*self.accuracies, *self.foreign)
 
-        Nothing is learned of a member that abstains on all of them.
-        """
-        proposals = {name: own for name, own in sorted(proposals.items()) if not is_mute(own)}
-        if not proposals.keys() - {TAGGER_VOTE}:
-            return cls()
-        sentences, gold = [e.sentence for e in held_out], [e.tree for e in held_out]
-        whole = pool_arcs(sentences, proposals, labelling)
-        right, known = whole.matches(gold)
-        measured = {
-            name: Accuracy.measure(whole, at, right, known) for at, name in enumerate(whole.members)
-        }
-        accuracies = dict(sorted(measured.items(), key=lambda pair: -pair[1].overall))
-        voting = cls(accuracies)
-        wanted = (frozenset(own).intersection(accuracies) for own in subsets or _subsets(measured))
-        models = {}
-        for subset in progress(list(filter(None, dict.fromkeys(wanted))), "weights", "set"):
-            arcs = {name: own for name, own in proposals.items() if name in subset}
-            pool = pool_arcs(sentences, {**arcs, **whole.evidence}, labelling)
-            mixture = voting.probabilities(pool, "accuracy")
-            models[subset] = LogLinear.fit(pool, mixture, *pool.matches(gold))
-        return cls(accuracies, models)
+    def most_accurate(self, members: Iterable[str]) -> str | None:
+        """The best of those whose accuracy was measured."""
+        measured = [name for name in members if name in self.accuracies]
+        return max(
+            measured,
+            key=lambda name: self.accuracies[name].overall * self.accuracies[name].coverage,
+            default=None,
+        )
+
+    def model_for(self, members: Collection[str]) -> LogLinear | None:
+        """The model for those of `members` that have weights, or else for the native ones."""
+        known = frozenset(members).intersection(self.members)
+        return self.models.get(known) or self.models.get(known.difference(self.foreign))
 
     @property
     def hears_tagger(self) -> bool:
@@ -99,35 +56,47 @@ class Weights:
         dense = self.models[max(self.models, key=len)].dense if self.models else {}
         return {name: weight for name, weight in dense.items() if name.startswith(OF_TAGGER)}
 
-    def probabilities(self, pool: Pool, weighing: Weighing) -> Floats:
-        """Each candidate's probability. A member without weights counts as one equal voter.
+    def probabilities(self, pool: Pool, weighing: Weighing, priors: Priors | None = None) -> Floats:
+        """Each candidate's probability.
 
-        If none has weights, `fitted` falls back on `dawid-skene`, and the others on `equal`.
+        The members with weights decide, or failing any, those that are no untrained grammars.
+        The rest then shift the odds. If none has weights, `fitted` falls back on `dawid-skene`,
+        and the others on `equal`.
         """
-        weighed = [at for at, name in enumerate(pool.members) if name in self.accuracies]
-        if weighing == "dawid-skene" or (weighing == "fitted" and not weighed):
-            return dawid_skene(pool)
-        if weighing == "equal" or not weighed:
+        if weighing == "equal":
             return np.asarray(pool.probability.mean(axis=0, dtype=np.float64))
-        members = [self.accuracies[pool.members[at]] for at in weighed]
-        trust = np.array([_trust(pool, accuracy, weighing) for accuracy in members])
-        votes = (trust * pool.probability[weighed]).sum(axis=0) / trust.sum(axis=0)
-        if weighing == "label":
-            # Trust differs among one word's candidates, so their shares may add up to over 1.
-            votes /= np.maximum(1, np.bincount(pool.word, votes))[pool.word]
-        model = self.models.get(frozenset(pool.members[at] for at in weighed))
-        if weighing == "fitted" and model:
-            if TAGGER_VOTE in pool.evidence:
-                # Format 2 fitted no weights for the tagger beside one or two members.
-                model = replace(model, dense={**self._of_tagger(), **model.dense})
-            votes = model.probabilities(pool, votes)
-        others = np.delete(pool.probability, weighed, axis=0).sum(axis=0)
-        return np.asarray((len(weighed) * votes + others) / len(pool.members))
+        kinds = {name: (priors or {}).get(name, "file") for name in pool.members}
+        weighed = [name for name in kinds if name in self.accuracies]
+        parsers = [name for name in kinds if name in weighed or kinds[name] != "grammar"]
+        if weighing == "dawid-skene" or not weighed:
+            trusted = pool.among(parsers or pool.members)
+        else:
+            trusted = pool.among(weighed)
+        if weighing == "dawid-skene" or (weighing == "fitted" and not weighed):
+            first_file = next((name for name in parsers if kinds[name] == "file"), None)
+            votes = dawid_skene(trusted, self.most_accurate(weighed) or first_file)
+        elif weighed:
+            votes = self._weighed(trusted, weighing)
+        else:
+            votes = trusted.probability.mean(axis=0, dtype=np.float64)
+        if others := [name for name in kinds if name not in trusted.members]:
+            return updated(votes, pool.among(others), [kinds[name] for name in others])
+        return votes
+
+    def _weighed(self, pool: Pool, weighing: Weighing) -> Floats:
+        votes = weighted_votes(pool, self.accuracies, weighing)
+        if weighing != "fitted" or not (model := self.model_for([*pool.members, *pool.evidence])):
+            return votes
+        if TAGGER_VOTE in pool.evidence:
+            # Format 2 fitted no weights for the tagger beside one or two members.
+            model = replace(model, dense={**self._of_tagger(), **model.dense})
+        return model.probabilities(pool, votes)
 
     def to_json(self) -> dict[str, Any]:
         return {
             "accuracies": {name: asdict(accuracy) for name, accuracy in self.accuracies.items()},
             "models": [{"members": sorted(key), **vars(m)} for key, m in self.models.items()],
+            "foreign": list(self.foreign),
         }
 
     @classmethod
@@ -138,23 +107,6 @@ class Weights:
                 frozenset(m["members"]): LogLinear(m["dense"], m["sparse"])
                 for m in content["models"]
             },
+            # Formats 1 and 2 have none.
+            tuple(content.get("foreign", ())),
         )
-
-
-def _trust(pool: Pool, accuracy: Accuracy, weighing: Weighing) -> Floats:
-    """The weight of one member's vote for each candidate, or one weight for them all."""
-    shares = np.array([accuracy.overall])
-    if weighing == "tag":
-        by_tag = [accuracy.by_tag.get(tag, accuracy.overall) for tag in pool.words.tags]
-        shares = np.array(by_tag)[pool.words.tag[pool.word]]
-    elif weighing == "label":
-        by_label = [accuracy.by_label.get(deprel, accuracy.overall) for deprel in pool.deprels]
-        shares = np.array(by_label)[pool.label]
-    return np.asarray((shares / (1 - shares)) ** _SHARPNESS)
-
-
-def _subsets(members: Collection[str]) -> list[tuple[str, ...]]:
-    """Every subset of a few members; of many, each alone, all but one, and all."""
-    count = len(members)
-    sizes = range(1, count + 1) if count <= _ALL_SUBSETS_UP_TO else (1, count - 1, count)
-    return [subset for size in sizes for subset in combinations(members, size)]

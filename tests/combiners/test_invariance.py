@@ -1,5 +1,6 @@
 """A mute member is worth nothing, and only the order of files counts."""
 
+from functools import cache
 from typing import get_args
 
 import pytest
@@ -13,11 +14,17 @@ GOLD, PROPOSALS = noisy_members({"a": 0.7, "b": 0.8, "c": 0.6}, 30)
 PROPOSALS["mute"] = [KBestArcs.from_lists([[]] * 6)] * len(GOLD)
 
 
-def decided(members, fitted, weighing, kind="backend"):
-    proposals = {name: PROPOSALS[name] for name in members}
+@cache
+def combination_of(members, fitted, kind):
     combination = Combination(priors=dict.fromkeys(members, kind))
     if fitted := [name for name in members if name in fitted]:
-        combination = combination.fit_weights(GOLD, {n: proposals[n] for n in fitted}, [fitted])
+        return combination.fit_weights(GOLD, {name: PROPOSALS[name] for name in fitted}, [fitted])
+    return combination
+
+
+def decided(members, fitted, weighing, kind="backend"):
+    proposals = {name: PROPOSALS[name] for name in members}
+    combination = combination_of(tuple(members), fitted, kind)
     settings = CombinerSettings(weighing=weighing)
     decisions = combination.decode([example.sentence for example in GOLD], proposals, settings)
     return [(decision.tree, decision.confidence.round(6).tolist()) for decision in decisions]

@@ -14,6 +14,7 @@ from treebank import KBestArcs, Tree
 from treebank.alignment import counterparts, project_tree
 from treebank.arcfile import ArcLine
 from treebank.record import Record
+from treebank.schemes import scheme_difference
 
 log = logging.getLogger("arcweave")
 
@@ -63,6 +64,15 @@ def align_held_out(
             replace(record, tree=project_tree(found, len(record)))
             for record, found in zip(records, counterparts(records, dev), strict=True)
         ]
+        gold = [record.tree for record in records]
+        signs = [scheme_difference([one.tree() for one in arcs[name]], gold) for name in ranking]
+        if all(signs):
+            log.warning(
+                "warning: no system follows the annotation scheme of the gold trees, so the merged "
+                "trees will not either (%s: %s); add one that does",
+                ranking[0],
+                signs[0],
+            )
     return HeldOut(records, arcs, ranking)
 
 

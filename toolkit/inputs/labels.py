@@ -1,11 +1,11 @@
 """Making the labels of several parsers comparable, and noticing where they are not."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from treebank import KBestArcs
 from treebank.labels import universal
-from treebank.schemes import is_ud_label
+from treebank.schemes import foreign_labels, is_ud_label
 from treebank.sentence import BLANK
 
 # The share of a parser's arcs that may bear labels foreign to the others without a warning.
@@ -42,18 +42,24 @@ def _has_capitals(labels: Collection[str]) -> bool:
     return not own or (2 * capitals > len(own) and 4 * sum(map(is_ud_label, own)) <= 3 * len(own))
 
 
-def label_warnings(arcs: Mapping[str, Sequence[KBestArcs]], known: Iterable[str] = ()) -> list[str]:
-    """A warning for each parser that has no labels, or often ones that the others lack."""
+def label_warnings(
+    arcs: Mapping[str, Sequence[KBestArcs]], known: Collection[str] = ()
+) -> list[str]:
+    """A warning for each parser that has no labels, or often ones that the others lack.
+
+    One in another scheme altogether has no vote to split, and the combiner tells of it.
+    """
     counts = {
         name: Counter(deprel for one in own for deprel in one.tree().deprels if deprel != BLANK)
         for name, own in arcs.items()
     }
     warnings = []
     for name, own in counts.items():
-        others = set(known).union(*(labels for other, labels in counts.items() if other != name))
+        others = sum((c for other, c in counts.items() if other != name), Counter([*known] * 2))
         foreign = [deprel for deprel, _ in own.most_common() if deprel not in others]
         share = sum(own[deprel] for deprel in foreign)
-        if others and share > max(2, _FOREIGN_LABELS * own.total()):
+        clashing = others and share > max(2, _FOREIGN_LABELS * own.total())
+        if clashing and not foreign_labels(own, others):
             warnings.append(
                 f"the label sets clash: {share / own.total():.0%} of the arcs of {name} have "
                 f"labels that the others lack ({', '.join(foreign[:5])}), and these split the vote"

@@ -69,5 +69,5 @@ def test_two_members_that_are_always_right_outvote_the_first(words, others):
 def test_it_is_the_default_without_weights_and_shares_out_each_word():
     pool = pool_of(labellers([0.5, 0.6, 0.7], 200))
     shares = Weights().probabilities(pool, "fitted")
-    assert shares.tolist() == dawid_skene(pool).tolist()
+    assert shares.tolist() == dawid_skene(pool, "0").tolist()
     assert np.bincount(pool.word, shares) == pytest.approx(1)

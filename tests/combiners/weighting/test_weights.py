@@ -8,8 +8,9 @@ from combiners.combination import Combination
 from combiners.labelling import Labelling
 from combiners.pool import pool_arcs
 from combiners.settings import CombinerSettings
+from combiners.weighting.accuracy import Accuracy
 from combiners.weighting.features import measures
-from combiners.weighting.weights import Accuracy, Weights
+from combiners.weighting.weights import Weights
 from eval import score
 from tests.combiners.cases import arcs_of, sentence_of
 from treebank import Example, Tree
