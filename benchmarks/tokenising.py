@@ -1,68 +1,72 @@
-"""Word and sentence F1 on dev, with UDPipe's network alone and with the segmenter after it.
+"""Token, word and sentence F1 on dev from plain text, and the bundled models' tokenisers.
 
-Each tokeniser is trained with the default settings, and dev chooses its epoch. With --rules,
-UDPipe's rules stand in for the network, which takes seconds instead of minutes. With --udpipe FILE,
-that model is read as `--tagger FILE` reads it, with no treebank for the segmenter to learn from.
+Each treebank's tokeniser is trained with the default settings and without dev. With --multilingual,
+one tokeniser learns from all the "seen" treebanks instead, and with --rules none has a network.
+Each paragraph is one line of running text. The last column has each sentence on a line of its own.
 """
 
 import argparse
+import csv
 import io
 import json
-import resource
 import sys
+import time
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from functools import cache, partial
 from pathlib import Path
 
 from udtools import udeval
 
-from benchmarks.corpora import CACHE, FIVE, OUT_OF_DOMAIN, path_of, print_table
-from toolkit.tagging import Tokeniser
-from toolkit.tagging.paragraphs import Paragraph, Token
-from toolkit.tagging.segmenter import Segmenter
-from toolkit.tagging.tokens import UDPipeTokeniser
-from toolkit.tagging.udpipe_training import TokeniserSettings
+from benchmarks.corpora import CACHE, DATA, OUT_OF_DOMAIN, path_of, print_table
+from parsers.pretrained import PretrainedEncoder
+from parsers.tokeniser.gold import opens_paragraph, unspaced
+from toolkit.tokenising import Tokeniser, TokeniserSettings
 from treebank import Tree
 from treebank.atomic import whole_folder
 from treebank.reading import read_treebank
 from treebank.record import Record
 from treebank.writing import format_record
 
-METRICS = ("Words", "Sentences")
+METRICS = ("Tokens", "Words", "Sentences")
+MULTILINGUAL, MULTILINGUAL_ENCODER = "multilingual", "FacebookAI/xlm-roberta-base"
+_opened = cache(PretrainedEncoder.open)
 
 
-@dataclass(frozen=True)
-class _NetworkAlone(Segmenter):
-    def sentences(self, paragraph: Paragraph, network: UDPipeTokeniser) -> list[list[Token]]:
-        return network.sentences(paragraph.text)
+def records_of(treebank: str, part: str) -> list[Record]:
+    """A part of a treebank, or of all the seen ones. `multilingual/NAME` is one of that folder."""
+    if treebank == MULTILINGUAL:
+        with (DATA / MULTILINGUAL / "SOURCES.tsv").open(encoding="utf-8") as table:
+            seen = [r["name"] for r in csv.DictReader(table, delimiter="\t") if r["use"] == "seen"]
+        return [record for name in seen for record in records_of(f"{MULTILINGUAL}/{name}", part)]
+    path = DATA / treebank / f"{part}.conllu.gz" if "/" in treebank else path_of(treebank, part)
+    return read_treebank(path)
 
 
-def tokeniser_of(treebank: str, *, rules: bool = False) -> Tokeniser:
+def tokeniser_of(treebank: str, encoder: str | None = None, *, rules: bool = False) -> Tokeniser:
     """A treebank's tokeniser, trained first if absent. Its cost is kept beside it."""
-    folder = CACHE / treebank / ("tokeniser-rules" if rules else "tokeniser")
+    kind = "-rules" if rules else f"-{Path(encoder).name}" if encoder else ""
+    folder = CACHE / treebank / f"own-tokeniser{kind}"
+    opener = partial(_opened, encoder) if encoder else None
     if not folder.exists():
-        train, dev = (read_treebank(path_of(treebank, part)) for part in ("train", "dev"))
-        start = _cpu_seconds()
-        tokeniser = Tokeniser.fit(train, dev, TokeniserSettings(epochs=0) if rules else None)
+        train, settings = records_of(treebank, "train"), TokeniserSettings(0 if rules else -1)
+        start = time.process_time()
+        tokeniser = Tokeniser.fit(train, (), settings, encoder=opener() if opener else None)
         with whole_folder(folder) as draft:
             tokeniser.save(draft)
-        cost = {"cpu_seconds": round(_cpu_seconds() - start)}
-        folder.with_suffix(".cost.json").write_text(json.dumps(cost))
+        cost = {"cpu_seconds": round(time.process_time() - start)}
+        Path(f"{folder}.cost.json").write_text(json.dumps(cost))
         print(f"trained {treebank}'s tokeniser: {cost}", file=sys.stderr)
-    return Tokeniser.load(folder)
+    return Tokeniser.load(folder, opener)
 
 
-def _cpu_seconds() -> float:
-    processes = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
-    return sum(sum(resource.getrusage(whose)[:2]) for whose in processes)
-
-
-def plain_text(records: Sequence[Record]) -> Iterator[str]:
-    """The lines of a treebank's text, with a blank one between paragraphs."""
+def plain_text(records: Sequence[Record], joined: bool = False) -> list[str]:
+    """The lines of a treebank's text: one a sentence, or if `joined` one a paragraph."""
+    pieces = []
     for record in records:
-        if any(line.startswith(("# newpar", "# newdoc")) for line in record.comments):
-            yield ""
-        yield record.comment("text") or ""
+        text = record.comment("text") or ""
+        space = "" if unspaced(record.rows[-1]) and not text[-1:].isascii() else " "
+        pieces += ["\n\n" * opens_paragraph(record), text, space if joined else "\n"]
+    return "".join(pieces).replace("\n\n\n", "\n\n").splitlines()
 
 
 def scores(gold: Iterable[Record], system: Iterable[Record]) -> list[float]:
@@ -76,30 +80,31 @@ def scores(gold: Iterable[Record], system: Iterable[Record]) -> list[float]:
     return [100 * results[metric].f1 for metric in METRICS]
 
 
-def rows(treebanks: Sequence[str], rules: bool, udpipe: Path | None) -> Iterator[list[object]]:
-    for name in treebanks:
-        if udpipe:
-            mended = Tokeniser.from_udpipe(udpipe)
+def rows(args: argparse.Namespace) -> Iterator[list[object]]:
+    for name in args.treebanks:
+        if args.udpipe:
+            tokeniser = Tokeniser.from_udpipe(args.udpipe)
+        elif args.multilingual:
+            tokeniser = tokeniser_of(MULTILINGUAL, MULTILINGUAL_ENCODER)
         else:
-            mended = tokeniser_of(OUT_OF_DOMAIN.get(name, name), rules=rules)
-        dev = read_treebank(path_of(name, "dev"))
-        found = [
-            dict(zip(METRICS, scores(dev, tokeniser.read_text(plain_text(dev), name)), strict=True))
-            for tokeniser in (Tokeniser(mended.model, _NetworkAlone()), mended)
-        ]
-        yield [name, *(own[metric] for metric in METRICS for own in found)]
+            tokeniser = tokeniser_of(OUT_OF_DOMAIN.get(name, name), args.encoder, rules=args.rules)
+        dev = records_of(name, "dev")
+        joined, by_line = (
+            scores(dev, tokeniser.read_text(plain_text(dev, own), name)) for own in (True, False)
+        )
+        yield [name, *joined, by_line[-1]]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("treebanks", nargs="*", default=[*FIVE, "en_ewt", "en_pud"])
+    parser.add_argument("treebanks", nargs="*", default=["en_ewt", "en_pud", "gl_treegal"])
     kind = parser.add_mutually_exclusive_group()
+    kind.add_argument("--encoder", metavar="NAME")
+    kind.add_argument("--multilingual", action="store_true")
     kind.add_argument("--rules", action="store_true")
     kind.add_argument("--udpipe", type=Path, metavar="FILE")
-    args = parser.parse_args()
     print_table(
-        ["treebank", "words, alone", "with segmenter", "sentences, alone", "with segmenter"],
-        rows(args.treebanks, args.rules, args.udpipe),
+        ["treebank", *map(str.lower, METRICS), "sentences, by line"], rows(parser.parse_args())
     )
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 
-from toolkit.tagging import Tokeniser
-from toolkit.tagging.passages import Layout, Passage, cut_passages
+from toolkit.tokenising import Tokeniser
+from toolkit.tokenising.passages import Layout, Passage, cut_passages
 from treebank.batching import BATCH_WORDS, batches
 from treebank.cg3 import parse_cg3, sniff_cg3
 from treebank.linebreaks import MOST_PIECES, ends_inside

@@ -1,7 +1,9 @@
 """From the user's file to batches that are fit to parse: tokenised, and not too long."""
 
 import logging
+import re
 import sys
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,8 +13,8 @@ from toolkit.inputs.excerpts import ConlluExcerpt, TextExcerpt, cut_conllu, cut_
 from toolkit.inputs.merging import Aligned, AlignedSystems, MergeSettings
 from toolkit.inputs.systems import System
 from toolkit.inputs.tags import TagVotes, with_voted_tags
-from toolkit.tagging import Tokeniser
-from toolkit.tagging.passages import Layout
+from toolkit.tokenising import Tokeniser
+from toolkit.tokenising.passages import Layout, Passage, cut_passages, split_lines
 from treebank import KBestArcs, Sentence, UsageError
 from treebank.batching import BATCH_WORDS, batches
 from treebank.errors import error_at
@@ -23,7 +25,10 @@ from treebank.textfiles import read_chunks, read_lines, source_name
 log = logging.getLogger("arcweave")
 
 MAX_WORDS = 2000
-HOW_TO_TAG = "name a UDPipe model with `tagger`, or fit one with `train(tagger=True)`"
+HOW_TO_TAG = (
+    'name a model with `tagger`, as in `tagger="english"`, or fit one with `train(tagger=True)`'
+)
+_COHORT = re.compile(r'"<.+>"\s*')
 
 
 def too_long(words: int, limit: int) -> str:
@@ -31,8 +36,12 @@ def too_long(words: int, limit: int) -> str:
     return f"{words:,} words are more than the limit of {limit:,}; raise `max_words`"
 
 
-def layout_of(presegmented: bool, pretokenized: bool) -> Layout:
+def layout_of(presegmented: bool, pretokenized: bool, line_documents: bool = False) -> Layout:
     """The layout of plain text. Pretokenized text is presegmented too."""
+    if line_documents:
+        if presegmented or pretokenized:
+            raise UsageError("with `line_documents=True` a line is a document, not a sentence")
+        return "documents"
     return "pretokenized" if pretokenized else "presegmented" if presegmented else "running"
 
 
@@ -40,6 +49,8 @@ def _prose(lines: Iterable[str], source: str) -> Iterator[str]:
     for number, line in enumerate(lines, 1):
         if line.startswith("1\t") and line.count("\t") == len(COLUMNS) - 1:
             raise error_at(source, number, "this is CoNLL-U, but was given as plain text")
+        if number == 1 and _COHORT.fullmatch(line):
+            raise error_at(source, number, "this is a CG-3 stream, but was given as plain text")
         yield line
 
 
@@ -50,7 +61,8 @@ class Batch:
     `skipped` holds the sentences that are too long, by their place among all of the batch.
     `first` marks the opening batch of an input. `warnings` holds a message for each kind of
     trouble; they travel with the batch, since a worker may be on another machine.
-    `tag_votes` are the outside parsers' tags, if those are to be merged.
+    `tag_votes` are the outside parsers' tags, if those are to be merged. `documents` come from
+    `read_texts`: the number of each sentence's text, from 0, with the skipped in their places.
     """
 
     records: Sequence[Record]
@@ -60,6 +72,7 @@ class Batch:
     plain_text: bool = False
     warnings: Mapping[str, str] = field(default_factory=dict)
     tag_votes: TagVotes = field(default_factory=dict)
+    documents: Sequence[int] = ()
 
     @property
     def sentences(self) -> list[Sentence]:
@@ -97,7 +110,8 @@ class WarningLog:
 class InputReader:
     """How input is read. `labels` are those that the model knows.
 
-    Any `layout` but running text implies that the `format` is plain text.
+    Any `layout` but running text implies that the `format` is plain text. Its tokens get their
+    places in it with `offsets`, and `expand_tokens` splits the multiword ones among those given.
     """
 
     systems: Mapping[str, System] = field(default_factory=dict)
@@ -109,10 +123,18 @@ class InputReader:
     skip_long: bool = False
     layout: Layout = "running"
     merging: MergeSettings = field(default_factory=MergeSettings)
+    offsets: bool = False
+    expand_tokens: bool = False
 
     def __post_init__(self) -> None:
         if self.layout != "running":
             object.__setattr__(self, "format", "text")
+        if self.expand_tokens and self.layout != "pretokenized":
+            raise UsageError("`expand_tokens=True` goes with `pretokenized=True`")
+        if self.expand_tokens and self.tokeniser.model is None:
+            raise UsageError(f"`expand_tokens=True` needs a tokeniser and tagger; {HOW_TO_TAG}")
+        own = replace(self.tokeniser, offsets=self.offsets, expands=self.expand_tokens)
+        object.__setattr__(self, "tokeniser", own)
 
     @property
     def files(self) -> list[str | Path]:
@@ -121,12 +143,13 @@ class InputReader:
 
     def read(self, path: str | Path | None) -> Iterator[Batch]:
         """The batches of a file; with None, of the text in the outside parsers' files."""
+        self._check_offsets(path)
         if path is None:
             return self.batches(None)
         if self.format == "conllu":
             return self.batches(read_records(path, self.encoding))
         if self.format == "text":
-            return self.read_text(read_lines(path, self.encoding), source_name(path))
+            return self.read_text(read_lines(path, self.encoding, verbatim=True), source_name(path))
         from treebank.taggers import read_tagged
 
         return self.batches(read_tagged(path, self.format, self.encoding))
@@ -137,14 +160,34 @@ class InputReader:
         if not self.systems:
             return self._in_sequence(excerpts)
         records = self.tokeniser.read_text(_prose(lines, source), source, self.layout)
-        return (replace(batch, plain_text=True) for batch in self.batches(records))
+        return map(self._of_text, self.batches(records))
+
+    def read_texts(self, texts: Iterable[str]) -> Iterator[Batch]:
+        """The batches of many texts. Each has its own sentences, `sent_id`s and offsets."""
+        self._check_tokeniser()
+        numbers: deque[int] = deque()
+
+        def passages() -> Iterator[Passage]:
+            for number, text in enumerate(texts):
+                source = f"<text {number}>"
+                yield from cut_passages(_prose(split_lines(text), source), source, self.layout)
+
+        def records() -> Iterator[Record]:
+            for record in self.tokeniser.read_passages(passages()):
+                numbers.append(int(record.source.strip("<text >")))
+                yield record
+
+        for batch in self.batches(records()):
+            size = len(batch.records) + len(batch.skipped)
+            yield replace(self._of_text(batch), documents=[numbers.popleft() for _ in range(size)])
 
     def parts(self, path: str | Path | None) -> Iterator[Part]:
         """The batches of `read`, left as text wherever `batch` can read them apart."""
+        self._check_offsets(path)
         if path is None or self.systems or self.format not in ("conllu", "text"):
             return self.read(path)
         if self.format == "text":
-            return self._cut_text(read_lines(path, self.encoding), source_name(path))
+            return self._cut_text(read_lines(path, self.encoding, verbatim=True), source_name(path))
         return cut_conllu(read_chunks(path, self.encoding), source_name(path))
 
     def batch(self, part: Part) -> Batch:
@@ -154,11 +197,30 @@ class InputReader:
         records = part.records(self.tokeniser) if isinstance(part, TextExcerpt) else part.records()
         whole = next(self.batches(records, sys.maxsize), Batch([]))
         first = part.first and bool(whole.records)
-        return replace(whole, first=first, plain_text=isinstance(part, TextExcerpt))
+        whole = replace(whole, first=first)
+        return self._of_text(whole) if isinstance(part, TextExcerpt) else whole
 
-    def _cut_text(self, lines: Iterable[str], source: str) -> Iterator[TextExcerpt]:
+    def _of_text(self, batch: Batch) -> Batch:
+        given = self.layout == "pretokenized" and not self.expand_tokens
+        if given and (found := self.tokeniser.unexpanded(batch.records)):
+            record, form, words = found
+            cause = (
+                f"tokens like '{form}' stay as given, though the model knows it as "
+                f"'{' '.join(words)}'; `expand_tokens=True` splits them"
+            )
+            batch = batch.warned(unexpanded=f"warning: {record.source}:{record.line}: {cause}")
+        return replace(batch, plain_text=True)
+
+    def _check_offsets(self, path: str | Path | None) -> None:
+        if self.offsets and (path is None or self.format != "text"):
+            raise UsageError("`offsets=True` needs plain text as input, with `text=True`")
+
+    def _check_tokeniser(self) -> None:
         if self.tokeniser.model is None and self.layout != "pretokenized":
             raise UsageError(f"plain text needs a tokeniser and tagger; {HOW_TO_TAG}")
+
+    def _cut_text(self, lines: Iterable[str], source: str) -> Iterator[TextExcerpt]:
+        self._check_tokeniser()
         return cut_text(_prose(lines, source), source, self.layout)
 
     def _in_sequence(self, excerpts: Iterable[TextExcerpt]) -> Iterator[Batch]:
@@ -173,6 +235,9 @@ class InputReader:
         """Cut sentences into batches, and join the outside parsers' arcs to them."""
         systems = AlignedSystems(self.systems, self.merging, self.labels, self.encoding)
         sentences = map(self._within_limit, systems.sentences(records))
+        if self.merging.merge_tags:
+            # Every sentence of a CoNLL-U Plus file needs columns for the tags, even a skipped one.
+            sentences = (replace(s, record=s.record.retagged(s.record.sentence)) for s in sentences)
         for number, items in enumerate(batches(sentences, words)):
             skipped = {at: i.record for at, i in enumerate(items) if len(i) > self.max_words}
             kept = [item for at, item in enumerate(items) if at not in skipped]

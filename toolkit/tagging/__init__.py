@@ -1,6 +1,6 @@
-"""Tokenising and tagging."""
+"""Tagging with UDPipe."""
 
 from toolkit.tagging.tagger import Tagger
-from toolkit.tagging.tokeniser import Tokeniser
+from toolkit.tokenising import Tokeniser
 
 __all__ = ["Tagger", "Tokeniser"]

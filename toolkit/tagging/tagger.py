@@ -7,10 +7,11 @@ from unicodedata import normalize
 
 from ufal import udpipe
 
-from toolkit.tagging.passages import Layout
-from toolkit.tagging.tokeniser import Tokeniser
-from toolkit.tagging.udpipe_model import UDPipeModel
 from toolkit.tagging.udpipe_training import TaggerSettings, train_tagger
+from toolkit.tokenising import normalised
+from toolkit.tokenising.passages import Layout
+from toolkit.tokenising.tokeniser import Tokeniser
+from toolkit.tokenising.udpipe.model import UDPipeModel
 from treebank.atomic import whole_file
 from treebank.errors import ArcweaveError
 from treebank.record import Record
@@ -58,7 +59,8 @@ class Tagger:
 
     def _tagged(self, record: Record) -> Record:
         forms, states = record.sentence.forms, record.sentence.states
-        lemmas, upos, xpos, feats = zip(*self._analyses(forms), strict=True)
+        (seen,) = normalised([record.sentence])
+        lemmas, upos, xpos, feats = zip(*self._analyses(seen.forms), strict=True)
         return record.retagged(Sentence(forms, lemmas, upos, xpos, feats, states=states))
 
     def _analyses(self, forms: Sequence[str]) -> list[list[str]]:

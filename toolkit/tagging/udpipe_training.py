@@ -8,10 +8,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from unicodedata import normalize
 
-from toolkit.tagging.paragraphs import opens_paragraph
+from parsers.tokeniser.gold import opens_paragraph, unspaced
+from parsers.tokeniser.settings import TokeniserSettings as TokeniserSettings
 from treebank.errors import ArcweaveError, UsageError
 from treebank.progress import progress
-from treebank.record import FORM, HEAD, ID, MISC, Record
+from treebank.record import HEAD, ID, MISC, Record
 from treebank.sentence import BLANK
 
 _TRAINER = Path(__file__).with_name("udpipe_subprocess.py")
@@ -19,47 +20,28 @@ _TRAINER = Path(__file__).with_name("udpipe_subprocess.py")
 _TEMPLATES = Path(__file__).with_name("udpipe_templates.txt")
 # Decoding is cubic in the number of analyses a word, so these are below UDPipe's defaults.
 _ANALYSES = "guesser_enrich_dictionary=3;guesser_prefixes_max=0;dictionary_max_form_analyses=8"
-# The network's samples are drawn by character, and one enormous form would swamp them.
-_LONGEST_FORM = 60
 # The network learns from windows of 50 characters, and UDPipe refuses a shorter text.
 _FEWEST_CHARACTERS = 100
 _BY_SIZE = -1
 
 
 @dataclass(frozen=True)
-class TokeniserSettings:
+class TaggerSettings:
     """With no epochs, UDPipe's rules for languages that write spaces do the tokenising.
 
     An epoch is half a million characters, so by default a larger treebank gets more: 12 to 40.
+    `iterations` are the passes of the tagger.
     """
 
     epochs: int = _BY_SIZE
     dimension: int = 24
+    iterations: int = 7
 
     def __post_init__(self) -> None:
         if self.dimension not in (16, 24, 64):
             raise UsageError("'dimension' is 16, 24 or 64")
-
-
-@dataclass(frozen=True)
-class TaggerSettings(TokeniserSettings):
-    """The tokeniser's settings, and the passes of the tagger over the treebank."""
-
-    iterations: int = 7
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
         if self.iterations < 1:
             raise UsageError("'iterations' is 1 or more")
-
-
-def train_tokeniser(
-    train: Sequence[Record], dev: Sequence[Record], settings: TokeniserSettings
-) -> bytes:
-    """The content of a UDPipe model file that only tokenises. `dev` chooses the best epoch."""
-    tokenizer, epochs = _tokenizer_options(train, settings)
-    texts = ["".join(map(_tokens_only, records)) for records in (train, dev)]
-    return _trained("tokeniser", texts, [tokenizer, "none"], epochs)
 
 
 def train_tagger(train: Sequence[Record], dev: Sequence[Record], settings: TaggerSettings) -> bytes:
@@ -71,30 +53,19 @@ def train_tagger(train: Sequence[Record], dev: Sequence[Record], settings: Tagge
     tagger = f"iterations={settings.iterations};prune_features=1;{_ANALYSES}"
     tagger += f";templates=data:{len(templates)}:{templates}"
     texts = ["".join(map(_with_tags, records)) for records in (train, dev)]
-    return _trained("tagger", texts, [tokenizer, tagger], epochs + settings.iterations)
+    return _trained(texts, [tokenizer, tagger], epochs + settings.iterations)
 
 
-def _tokenizer_options(train: Sequence[Record], settings: TokeniserSettings) -> tuple[str, int]:
+def _tokenizer_options(train: Sequence[Record], settings: TaggerSettings) -> tuple[str, int]:
     """What UDPipe is told about the tokeniser, and the epochs that it will then run."""
     # Without SpaceAfter a network would learn that punctuation always stands apart.
-    spacing = any("SpaceAfter=No" in row[MISC] for record in train for row in record.rows)
+    spacing = any(unspaced(row) for record in train for row in record.rows)
     characters = sum(len(form) for record in train for form in record.sentence.forms)
     if not (settings.epochs and spacing and characters > _FEWEST_CHARACTERS):
         return "model=generic", 0
     by_size = min(max(characters // 20_000, 12), 40)
     epochs = by_size if settings.epochs == _BY_SIZE else settings.epochs
     return f"epochs={epochs};dimension={settings.dimension};learning_rate_final=0.0005", epochs
-
-
-def _tokens_only(record: Record) -> str:
-    def spacing(misc: str) -> str:
-        return "SpaceAfter=No" if "SpaceAfter=No" in misc else BLANK
-
-    def form(given: str) -> str:
-        return " ".join(given.replace("\0", "").split())[:_LONGEST_FORM].strip() or BLANK
-
-    rows = ([row[ID], form(row[FORM]), *[BLANK] * 7, spacing(row[MISC])] for row in record.rows)
-    return _block(record, rows)
 
 
 def _with_tags(record: Record) -> str:
@@ -107,15 +78,15 @@ def _block(record: Record, rows: Iterable[list[str]]) -> str:
     return normalize("NFC", "\n".join([*["# newpar"] * opens_paragraph(record), *lines, "\n"]))
 
 
-def _trained(what: str, texts: Sequence[str], options: Sequence[str], rounds: int) -> bytes:
+def _trained(texts: Sequence[str], options: Sequence[str], rounds: int) -> bytes:
     with TemporaryDirectory(prefix="arcweave-") as folder:
         for part, text in zip(("train", "dev"), texts, strict=True):
             Path(folder, part).write_text(text, encoding="utf-8")
-        _run(what, [folder, *options], rounds)
+        _run([folder, *options], rounds)
         return Path(folder, "model").read_bytes()
 
 
-def _run(what: str, arguments: Sequence[str], rounds: int) -> None:
+def _run(arguments: Sequence[str], rounds: int) -> None:
     last = ""
 
     def finished_rounds(log: Iterable[str]) -> Iterable[str]:
@@ -127,11 +98,11 @@ def _run(what: str, arguments: Sequence[str], rounds: int) -> None:
     command = [sys.executable, "-P", str(_TRAINER), *arguments]
     with subprocess.Popen(command, stderr=subprocess.PIPE, errors="replace") as child:
         try:
-            for _ in progress(finished_rounds(child.stderr or ()), what, "round", rounds):
+            for _ in progress(finished_rounds(child.stderr or ()), "tagger", "round", rounds):
                 pass
         except BaseException:
             child.kill()
             raise
     if child.returncode:
         cause = last.strip() if child.returncode > 0 else f"stopped by signal {-child.returncode}"
-        raise ArcweaveError(f"UDPipe could not train a {what}: {cause}")
+        raise ArcweaveError(f"UDPipe could not train a tagger: {cause}")

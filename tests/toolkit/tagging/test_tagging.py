@@ -7,8 +7,9 @@ from udtools import Validator
 from ufal import udpipe
 
 from tests.treebank.samples import SAMPLE, parsed, table, written
-from toolkit.tagging import Tagger, passages
+from toolkit.tagging import Tagger
 from toolkit.tagging import udpipe_training as training
+from toolkit.tokenising import passages
 from treebank import ArcweaveError, UsageError
 from treebank.reading import read_treebank
 

@@ -13,11 +13,16 @@ from functools import cache
 from pathlib import Path
 from typing import Literal, Self
 
-from toolkit.tagging.lexicon import Lexicon
+from parsers.tokeniser.lexicon import Lexicon
 from treebank.sentence import Sentence
 
 Kind = Literal["leading", "general", "numbering"]
 
+# A word with a full stop, and the word or comma that comes next.
+STOPPED = re.compile(
+    r"(?<![\w.@/'’])(\w++(?:\.-?[^\W\d]\w*+)*+)\."
+    r"(?=(?: [(\[\"“‘'«$£€#]*|(?=[\d,;:]))([,;:]|\w\.|\w+))"
+)
 _LETTER = r"[^\W\d_]"
 _STEM = re.compile(rf"{_LETTER}[\w.'ºª-]{{0,9}}(?<!\.)")
 _DOTTED = re.compile(rf"{_LETTER}{{1,2}}(?:\.-?{_LETTER})+")

@@ -5,9 +5,8 @@ from dataclasses import replace
 import pytest
 
 from tests.treebank.samples import parsed, table, written
-from toolkit.tagging import Tokeniser, passages
-from toolkit.tagging.passages import cut_passages
-from toolkit.tagging.udpipe_training import TokeniserSettings
+from toolkit.tokenising import Tokeniser, TokeniserSettings, passages
+from toolkit.tokenising.passages import cut_passages
 from treebank import ArcweaveError, UsageError
 from treebank.reading import read_treebank
 
@@ -77,9 +76,11 @@ def test_a_tokeniser_survives_saving_and_pickling(tokeniser, tmp_path):
     wanted = list(tokeniser.read_text(LINES, "in"))
     for copy in (Tokeniser.load(tmp_path / "new"), pickle.loads(pickle.dumps(tokeniser))):
         assert list(copy.read_text(LINES, "in")) == wanted
-    network = tmp_path / "new" / "tokeniser.udpipe"
+    network = tmp_path / "new" / "tokeniser.safetensors"
     network.write_bytes(network.read_bytes()[:-3])
-    with pytest.raises(ArcweaveError, match=r"tokeniser\.udpipe: missing, truncated or damaged"):
+    with pytest.raises(
+        ArcweaveError, match=r"tokeniser\.safetensors: missing, truncated or damaged"
+    ):
         Tokeniser.load(tmp_path / "new")
 
 

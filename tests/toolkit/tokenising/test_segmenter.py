@@ -1,18 +1,10 @@
-import json
-
-import numpy as np
 import pytest
-from scipy.special import expit
 
+from parsers.tokeniser.abbreviations import Abbreviations
 from tests.treebank.samples import parsed
 from toolkit.ensemble.ensemble import Ensemble
 from toolkit.ensemble.model import BUNDLED
-from toolkit.tagging import Tokeniser
-from toolkit.tagging.abbreviations import Abbreviations
-from toolkit.tagging.boundaries import AGREEING, ends_sentence, fit_weights
-from toolkit.tagging.paragraphs import treebank_paragraphs
-from toolkit.tagging.udpipe_training import TokeniserSettings
-from treebank import ArcweaveError
+from toolkit.tokenising import Tokeniser, TokeniserSettings
 from treebank.reading import read_treebank
 
 RULES = TokeniserSettings(epochs=0)
@@ -93,31 +85,6 @@ def test_a_heading_is_a_sentence_but_a_wrapped_line_is_not(tokeniser):
     heading = "Opening of the meeting\nThe committee declared the long meeting open."
     assert texts(tokeniser, heading) == heading.split("\n")
     assert len(texts(tokeniser, "The committee approved the budget of\nThe Hague.")) == 1
-
-
-def test_a_treebank_needs_no_text_comments_to_give_its_text():
-    train = treebank("Yes~ , now~ .", "Go~ !")
-    assert list(treebank_paragraphs(train)) == [("Yes, now. Go! ", {9, 13})]
-
-
-def test_fitted_weights_are_where_the_posterior_is_flat():
-    chance = np.random.default_rng(0)
-    names = [*AGREEING, "a", "b"]
-    design = chance.random((400, 4)) < 0.5
-    ends = chance.random(400) < expit(design @ [1, -1, 2, -2])
-    weights = fit_weights([np.compress(row, names).tolist() for row in design], ends.tolist())
-    found, centre = (np.array([own.get(name, 0) for name in names]) for own in (weights, AGREEING))
-    assert abs(design.T @ (expit(design @ found) - ends) + 2 * (found - centre)).max() < 0.5
-    assert ends_sentence(weights, ["a", "new"]) and not ends_sentence(weights, ["b"])
-
-
-def test_a_damaged_description_gets_a_message(tokeniser, tmp_path):
-    tokeniser.save(tmp_path)
-    assert Tokeniser.load(tmp_path).segmenter == tokeniser.segmenter
-    path = tmp_path / "tokeniser.json"
-    path.write_text(json.dumps(json.loads(path.read_text("utf-8")) | {"weights": {"x": "y"}}))
-    with pytest.raises(ArcweaveError, match=r"tokeniser\.json: missing, truncated or damaged"):
-        Tokeniser.load(tmp_path)
 
 
 def test_a_network_learns_from_a_treebank_with_a_long_address_and_no_text_comments():

@@ -1,28 +1,20 @@
 """Mending UDPipe's sentences: abbreviations and headings by rule, and the rest by a model."""
 
-import re
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from itertools import chain, pairwise
 from typing import Any, Self
 
-from toolkit.tagging.abbreviations import Abbreviations
-from toolkit.tagging.boundaries import AGREEING, Weights, candidates, ends_sentence, fit_weights
-from toolkit.tagging.lexicon import Lexicon
-from toolkit.tagging.paragraphs import Paragraph, Token, treebank_paragraphs
-from toolkit.tagging.tokens import UDPipeTokeniser
-from treebank.record import Record
+from parsers.tokeniser.abbreviations import STOPPED, Abbreviations
+from parsers.tokeniser.lexicon import Lexicon
+from parsers.tokeniser.tokens import Text, Token
+from toolkit.tokenising.udpipe.boundaries import AGREEING, Weights, candidates, ends_sentence
+from toolkit.tokenising.udpipe.tokens import UDPipeTokeniser
 
-# A word with a full stop, and the word or comma that comes next.
-_STOPPED = re.compile(
-    r"(?<![\w.@/'’])(\w++(?:\.-?[^\W\d]\w*+)*+)\."
-    r"(?=(?: [(\[\"“‘'«$£€#]*|(?=[\d,;:]))([,;:]|\w\.|\w+))"
-)
 _NEEDS_MORE = frozenset(["ADP", "AUX", "CCONJ", "DET", "PART", "SCONJ"])
 # UDPipe ends a sentence after 400 to 500 tokens whatever they are, which spares the parsers.
 _LONGEST = 400
-_TRAINING_TOKENS = 400_000
 
 
 @dataclass(frozen=True)
@@ -33,28 +25,11 @@ class Segmenter:
     abbreviations: Abbreviations = field(default_factory=Abbreviations)
     weights: Weights = field(default_factory=lambda: AGREEING)
 
-    @classmethod
-    def fit(cls, train: Sequence[Record], network: UDPipeTokeniser) -> Self:
-        """Learn from a treebank, and from the mistakes that `network` makes on its text."""
-        sentences = [record.sentence for record in train]
-        rules = cls(Lexicon.learn(sentences), Abbreviations.learn(sentences))
-        examples, ends = [], []
-        budget = _TRAINING_TOKENS
-        for text, gold in treebank_paragraphs(train):
-            tokens, guesses, ruled = rules._first_pass(text, network)
-            for offset, features in candidates(text, tokens, guesses, rules.lexicon):
-                if offset not in ruled:
-                    examples.append(features)
-                    ends.append(offset in gold)
-            if (budget := budget - len(tokens)) < 0:
-                break
-        return replace(rules, weights=fit_weights(examples, ends))
-
-    def tokens(self, paragraph: Paragraph, network: UDPipeTokeniser) -> list[Token]:
+    def tokens(self, paragraph: Text, network: UDPipeTokeniser) -> list[Token]:
         """The tokens of a paragraph that is known to be one sentence."""
         return self._first_pass(paragraph.text, network)[0]
 
-    def sentences(self, paragraph: Paragraph, network: UDPipeTokeniser) -> list[list[Token]]:
+    def sentences(self, paragraph: Text, network: UDPipeTokeniser) -> list[list[Token]]:
         """The tokens of each sentence of a paragraph."""
         tokens, guesses, ruled = self._first_pass(paragraph.text, network)
         ends = {
@@ -78,7 +53,7 @@ class Segmenter:
         tokens = list(chain.from_iterable(sentences))
         guesses = {sentence[-1].end for sentence in sentences}
         ruled = {}
-        for found in _STOPPED.finditer(text):
+        for found in STOPPED.finditer(text):
             stem, following = found.groups()
             kind = self.abbreviations.kind(stem, following, self.lexicon)
             if kind is None:
@@ -95,14 +70,14 @@ class Segmenter:
                 _join(tokens, start, end)
         return tokens, guesses, ruled
 
-    def _headings(self, paragraph: Paragraph, ends: set[int]) -> Iterator[int]:
+    def _headings(self, paragraph: Text, ends: set[int]) -> Iterator[int]:
         """The ends of lines that stand alone with no full stop, and were not broken for width."""
-        lines = list(pairwise([*paragraph.offsets, len(paragraph.text)]))
+        lines = list(pairwise([*paragraph.lines, len(paragraph.text)]))
         width = max(stop - start for start, stop in lines)
         opens = True
         for (start, stop), (_, after) in pairwise(lines):
-            line, following = paragraph.text[start:stop], paragraph.text[stop:after].split()[0]
-            short = len(line) + len(following) < width
+            line, following = paragraph.text[start:stop], paragraph.text[stop:after].split(" ")[0]
+            short = line.endswith(" ") and len(line) + len(following) < width
             if opens := opens and short and self._is_heading(line.split(), following):
                 yield stop - 1
             opens = opens or stop - 1 in ends
@@ -139,8 +114,10 @@ class Segmenter:
             frozenset(stored[key])
             for key in ("lowercase", "starters", "abbreviations", "numbering")
         )
+        tags = dict(stored["tags"])
+        spellings = {word: word if word in lowercase else word.capitalize() for word in tags}
         return cls(
-            Lexicon(dict(stored["tags"]), lowercase, starters),
+            Lexicon(tags, lowercase, starters, spellings),
             Abbreviations(general, numbering, bool(stored["attached"])),
             {name: float(weight) for name, weight in dict(stored["weights"]).items()},
         )

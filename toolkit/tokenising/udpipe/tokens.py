@@ -5,12 +5,14 @@ from typing import Any
 
 from ufal import udpipe
 
-from toolkit.tagging.paragraphs import Token
-from toolkit.tagging.udpipe_model import UDPipeModel
+from parsers.tokeniser.tokens import Token
+from toolkit.tokenising.udpipe.model import UDPipeModel
 from treebank.errors import ArcweaveError
 
 # Treebanks have few typeset dashes and opening quotes, so a network may leave them on a word.
 _STANDS_APART = re.compile(r"[–—]+|(?<![^ (“])‘(?=\w)")
+# UDPipe is slow on an endless token.
+_ENDLESS = re.compile(r"(?<![^ ])[^ ]{1000,}")
 _ROW = re.compile(r"^(\d+)(?:-(\d+))?\t([^\t]+)", re.MULTILINE)
 
 
@@ -33,7 +35,8 @@ class UDPipeTokeniser:
         return sentences
 
     def _sentences(self, text: str) -> list[list[Token]]:
-        self._tokenizer.setText(_STANDS_APART.sub(r" \g<0> ", text))
+        spaced = _ENDLESS.sub(lambda run: re.sub(".{1000}", r"\g<0> ", run[0]), text)
+        self._tokenizer.setText(_STANDS_APART.sub(r" \g<0> ", spaced))
         sentences = []
         end = 0
         sentence = udpipe.Sentence()

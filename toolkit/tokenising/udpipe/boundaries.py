@@ -6,24 +6,16 @@ words on both sides, their usual tags, and whether each side has a verb.
 
 import re
 from bisect import bisect_left, bisect_right
-from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import lru_cache
-from itertools import chain
 
-import numpy as np
-from numpy.typing import NDArray
-
-from toolkit.tagging.lexicon import Lexicon
-from toolkit.tagging.paragraphs import Token
+from parsers.tokeniser.lexicon import Lexicon
+from parsers.tokeniser.tokens import Token
 
 Weights = Mapping[str, float]
 
-# The centre of the prior, and so what a model fitted on next to nothing does: it agrees.
+# The weights where none were stored.
 AGREEING: Weights = {"guess=True": 3.0, "guess=False": -3.0}
-_PRIOR = 2.0
-_FEWEST_USES = 3
-_DIGITS = 2
 _REPEATS = re.compile(r"(.)\1+")
 
 
@@ -99,25 +91,3 @@ def _shape(form: str) -> str:
 def ends_sentence(weights: Weights, features: Sequence[str]) -> bool:
     """The model's verdict on one of the `candidates`."""
     return sum(filter(None, map(weights.get, features))) > 0
-
-
-def fit_weights(examples: Sequence[Sequence[str]], ends: Sequence[bool]) -> Weights:
-    """Maximise the likelihood of `ends` under a Gaussian prior."""
-    from scipy import optimize, sparse, special
-
-    uses = Counter(chain.from_iterable(examples))
-    names = sorted({name for name, count in uses.items() if count >= _FEWEST_USES} | set(AGREEING))
-    column = {name: at for at, name in enumerate(names)}
-    rows = [[column[name] for name in features if name in column] for features in examples]
-    columns = np.fromiter(chain.from_iterable(rows), np.int64)
-    starts = np.cumsum([0, *map(len, rows)])
-    design = sparse.csr_array((np.ones(len(columns)), columns, starts), (len(rows), len(names)))
-    centre, target = np.array([AGREEING.get(name, 0.0) for name in names]), np.array(ends, float)
-
-    def loss(weights: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]:
-        logits, shift = design @ weights, weights - centre
-        value = np.logaddexp(0, logits).sum() - logits @ target + _PRIOR * shift @ shift / 2
-        return float(value), design.T @ (special.expit(logits) - target) + _PRIOR * shift
-
-    found = optimize.minimize(loss, centre, jac=True, method="L-BFGS-B", tol=1e-7).x
-    return {n: w for n, w in zip(names, found.round(_DIGITS).tolist(), strict=True) if w}

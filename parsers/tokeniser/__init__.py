@@ -1,0 +1,1 @@
+"""A network that finds tokens and sentences. Only running or training it imports PyTorch."""
