@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from parsers.tokeniser.characters import folded
-from parsers.tokeniser.expansion import TOKENS, WHOLE, WORDS, Choice, Expander
+from parsers.tokeniser.expansion import TOKENS, WHOLE, WORDS, Choice, Expander, words_of
 from parsers.tokeniser.gold import GoldParagraph, GoldToken
 from parsers.tokeniser.network import UPOS
 from parsers.tokeniser.pieces import Integers, Pieces
@@ -71,12 +71,7 @@ def add_choices(examples: Sequence[Example], first: Expander | None, known: Iter
     everything, earlier = counted(examples), set(known)
     for fold in range(min(_FOLDS, len(examples))):
         counts = everything - counted(examples[fold::_FOLDS])
-        words = earlier | {
-            word
-            for form, expansion in counts
-            for word in (expansion or form).replace(TOKENS, WORDS).split(WORDS)
-        }
-        expander = Expander.learn(counts, words)
+        expander, words = Expander.learn(counts, earlier), {*earlier, *words_of(counts)}
         if first:
             expander = first.extended(expander, (form for form, _ in counts))
         choices = cache(partial(expander.choices, known=words))

@@ -7,7 +7,7 @@ An expansion is written in lower case, with `WORDS` between the words of a multi
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from functools import cached_property, lru_cache
@@ -58,8 +58,8 @@ class Expander:
     settled: Sequence[str] = ()
 
     @classmethod
-    def learn(cls, counts: Counter[tuple[str, str]], known: Container[str]) -> Self:
-        """Learn from the number of times that each form had each expansion."""
+    def learn(cls, counts: Counter[tuple[str, str]], earlier: Collection[str] = ()) -> Self:
+        """Learn from how often each form had each expansion. `earlier` words are known too."""
         split = {form for form, expansion in counts if expansion}
         seen: dict[str, dict[str, int]] = defaultdict(dict)
         uses: Counter[str] = Counter()
@@ -76,11 +76,18 @@ class Expander:
         unstressed = {name: dropped[name] + usual for name, count in uses.items() if count > 1}
         rules = cls(unstressed=unstressed)
         evidence: dict[str, list[int]] = defaultdict(lambda: [0, 0])
+        sources = words_of(counts)
+        known = {*sources, *earlier}
         for form in dict.fromkeys(form for form, _ in counts):
+            # A word that is known only from this very form is no evidence for splitting it.
+            words = (word for own in seen.get(form, ()) for word in _BETWEEN.split(own))
+            own = {word for word in words if sources[word] == 1 and word not in earlier}
+            known -= own
             for _, expansion, circumstances in rules._applicable(form, known):
                 for key in circumstances:
                     evidence[key][0] += expansion in seen.get(form, ())
                     evidence[key][1] += 1
+            known |= own
         return cls(dict(seen), dict(evidence), unstressed)
 
     def extended(self, other: "Expander", forms: Iterable[str]) -> "Expander":
@@ -113,7 +120,7 @@ class Expander:
                     chance = (hits + chance) / (cases + 1)
                 if chance > _LEAST_CHANCE:
                     odds = math.log(chance / (1.01 - chance))
-                    found.append(Choice(expansion, odds, (f"r{name}", f"k{circumstances[0][0]}")))
+                    found.append(Choice(expansion, odds, (f"r{name}", f"k{circumstances[0][:2]}")))
         return sorted(found, key=lambda choice: -choice.odds)[:CHOICES]
 
     def _applicable(self, form: str, known: Container[str]) -> Iterator[tuple[str, str, list[str]]]:
@@ -128,7 +135,8 @@ class Expander:
             if len(stem) < 2 + added or (added and not attested):
                 continue
             near = stem[::-1] if rule.tail else stem
-            circumstances = [f"{bool(attested):d}{name}\0{near[:n]}" for n in range(_CONTEXT + 1)]
+            kind = f"{bool(attested):d}{stems[0] != stems[1]:d}"
+            circumstances = [f"{kind}{name}\0{near[:n]}" for n in range(_CONTEXT + 1)]
             yield name, rule.new_head + (attested or stems)[0] + rule.new_tail, circumstances
 
     def _matching(self, form: str) -> Iterator[tuple[str, Rule]]:
@@ -143,6 +151,11 @@ class Expander:
             rule = Rule(*name.split("\0"))
             rules[rule.tail[-1:] or "<" + rule.head[0]] += ((name, rule),)
         return dict(rules)
+
+
+def words_of(counts: Counter[tuple[str, str]]) -> Counter[str]:
+    """Each word, with the number of different tokens that hold it."""
+    return Counter(word for form, own in counts for word in _BETWEEN.split(own or form))
 
 
 def expanded(text: str, start: int, end: int, expansion: str) -> list[Token]:

@@ -68,7 +68,7 @@ def unspaced(row: Sequence[str]) -> bool:
 
 
 def gold_paragraphs(records: Sequence[Record], chance: Random) -> Iterator[GoldParagraph]:
-    """The text of `records`. Some paragraphs run together, as a treebank may have one a sentence."""
+    """The text of `records`. Some paragraphs run together: a treebank may have one a sentence."""
     paragraph, source = GoldParagraph(), None
     for record in records:
         stopped = paragraph.text.rstrip().endswith(_STOPS)

@@ -50,8 +50,8 @@ _ADDRESS = _compiled(
 )
 _MAY_BE_ADDRESS = _compiled(r"[.:@](?=[\w/])")
 _RUN_ON = _compiled(
-    rf"(?<![\w.@/])(\p{{L}}\p{{Ll}}+|\d+|[)”»])([.!?]+)[\"”»)]?"
-    rf"(?=(\p{{Lu}}\p{{Ll}}+\b|\p{{Lu}}(?=[ '’]\p{{Ll}}))(?![(.]\p{{Ll}}))"
+    r"(?<![\w.@/])(\p{L}\p{Ll}+|\d+|[)”»])([.!?]+)[\"”»)]?"
+    r"(?=(\p{Lu}\p{Ll}+\b|\p{Lu}(?=[ '’]\p{Ll}))(?![(.]\p{Ll}))"
 )
 # Emoji, and quotation marks that open or close a word, are no part of it.
 _APART = _compiled(rf"{_EMOJI}|[{BULLETS}]|(?<!\w)[“„«»](?=\w)|(?<=\w)[“”«»](?!\w)")

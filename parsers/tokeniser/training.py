@@ -58,7 +58,7 @@ def fit(
     paragraphs = list(gold_paragraphs(train, chance))
     examples = [Example.of(paragraph, rules) for paragraph in paragraphs]
     counts = counted(examples)
-    expander = Expander.learn(counts, rules.lexicon.spellings)
+    expander = Expander.learn(counts, init.lexicon.spellings if init else ())
     if init:
         expander = init.expander.extended(expander, (form for form, _ in counts))
     capitals = []

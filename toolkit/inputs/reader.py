@@ -174,7 +174,7 @@ class InputReader:
 
         def records() -> Iterator[Record]:
             for record in self.tokeniser.read_passages(passages()):
-                numbers.append(int(record.source.strip("<text >")))
+                numbers.append(int(record.source.removeprefix("<text ")[:-1]))
                 yield record
 
         for batch in self.batches(records()):

@@ -1,7 +1,7 @@
 """Cutting plain text into the records of its sentences."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
@@ -88,6 +88,12 @@ class Tokeniser:
             storage.save(model, Path(folder))
         else:
             model.save(Path(folder))
+
+    def without_encoder(self) -> Self:
+        """The same for a model that has no encoder: its first reading of a text is final."""
+        if isinstance(self.model, NeuralTokeniser):
+            return replace(self, model=replace(self.model, layers=0, encoder=None))
+        return self
 
     @property
     def lexicon(self) -> Lexicon:
