@@ -1,7 +1,7 @@
 """The label scheme: what a treebank's labels are, and which play a special part."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import Self
@@ -11,11 +11,25 @@ from treebank.tree import NO_HEAD, Tree
 
 # Up to this share, trees with several roots are slips of annotation and not the convention.
 _STRAY_ROOTS = 0.01
+# Up to this share, unknown tags or labels are slips or rare ones, and not those of another set.
+_STRAY_NAMES = 0.03
 
 
 def universal(deprel: str) -> str:
     """A label without its subtype."""
     return deprel.partition(":")[0]
+
+
+def same_set(counts: Mapping[str, int], known: Container[str]) -> bool:
+    """Whether a treebank's tags or labels, with these counts, are of the set that is `known`.
+
+    >>> same_set({"nsubj": 60, "obj": 39, "orphan": 1}, {"nsubj", "obj"})
+    True
+    >>> same_set({"nsubj": 60, "dobj": 40}, {"nsubj", "obj"})
+    False
+    """
+    unknown = sum(count for name, count in counts.items() if name not in known)
+    return unknown <= _STRAY_NAMES * sum(counts.values())
 
 
 @dataclass(frozen=True)
@@ -75,6 +89,12 @@ class LabelScheme:
     def deprels(self) -> tuple[str, ...]:
         """Every label, sorted."""
         return tuple(sorted({*self.root_labels, *self.word_labels}))
+
+    def covers(self, other: Self) -> bool:
+        """Whether the other's labels are of this scheme too, whatever their subtypes."""
+        relations = set(map(universal, self.deprels))
+        known = {deprel for deprel in other.deprels if universal(deprel) in relations}
+        return same_set(Counter(other.root_labels) + Counter(other.word_labels), known)
 
     @property
     def root(self) -> str:

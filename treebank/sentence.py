@@ -3,21 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any, NamedTuple
-
-from numpy.typing import ArrayLike, NDArray
+from typing import Self
 
 BLANK = "_"
 TAG_COLUMNS = ("lemmas", "upos", "xpos", "feats")
-
-
-class TaggerArcs(NamedTuple):
-    """The `[words, k]` arcs that a tagger predicts as its second task, as in `KBestArcs`."""
-
-    heads: NDArray[Any]
-    labels: NDArray[Any]
-    probabilities: NDArray[Any]
-    deprels: tuple[str, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,9 +14,6 @@ class Sentence:
     """Parallel columns in Unicode NFC, with `_` for a missing value. Word 1 is at index 0.
 
     `tag_confidence` is the tagger's probability of each UPOS, and None if the tags were given.
-    `tagger_arcs` come with it, for the combiner's weights.
-    `states` are a pretrained encoder's `[words, bands, size]`, if the model has one. In training,
-    `jackknifed` is the same sentence as tagged by a tagger that did not learn from it.
     """
 
     forms: tuple[str, ...]
@@ -35,13 +21,16 @@ class Sentence:
     upos: tuple[str, ...]
     xpos: tuple[str, ...]
     feats: tuple[str, ...]
-    tag_confidence: tuple[float, ...] | None = field(default=None, compare=False, repr=False)
-    states: ArrayLike | None = field(default=None, compare=False, repr=False)
-    jackknifed: "Sentence | None" = field(default=None, compare=False, repr=False)
-    tagger_arcs: TaggerArcs | None = field(default=None, compare=False, repr=False)
+    tag_confidence: tuple[float, ...] | None = field(default=None, repr=False)
 
     def __len__(self) -> int:
         return len(self.forms)
+
+    @classmethod
+    def untagged(cls, forms: tuple[str, ...]) -> Self:
+        """Words and nothing else."""
+        blank = (BLANK,) * len(forms)
+        return cls(forms, blank, blank, blank, blank)
 
 
 @lru_cache(maxsize=8192)

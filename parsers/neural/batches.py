@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from torch import Tensor
 
 from parsers.neural import vocabulary as columns
+from parsers.neural.examples import States
 from parsers.neural.pairs import pair_features
 from parsers.neural.spelling import spell
 from parsers.neural.vocabulary import COLUMNS, ROOT, UPOS, Vocabulary
@@ -25,6 +26,7 @@ _DROPOUT: list[tuple[list[int | slice], float, float]] = [
     ([columns.XPOS], 0.1, 0.33),
     ([columns.FEATS], 0.06, 0.17),
 ]
+_TAGGED: list[int | slice] = [columns.LEMMA, slice(UPOS, COLUMNS)]
 # Scoring is quadratic in length, so long sentences fill a batch sooner than their words say.
 _LONG = 100
 
@@ -52,10 +54,9 @@ class Batch:
 
     def states(self) -> Tensor:
         """`[words, bands, size]` from the pretrained encoder, in the order of `real`."""
-        states = [self.corpus.sentences[member].states for member in self.members]
-        if any(own is None for own in states):
+        if (states := self.corpus.states) is None:
             raise UsageError("this network reads a pretrained encoder; parse through its model")
-        return self._tensor(np.concatenate([np.asarray(own) for own in states]))
+        return self._tensor(np.concatenate([np.asarray(states[at]) for at in self.members]))
 
     def _tensor(self, array: NDArray[np.generic]) -> Tensor:
         return torch.from_numpy(array).to(self.real.device)
@@ -70,8 +71,9 @@ class Corpus:
         sentences: Sequence[Sentence],
         trees: Sequence[Tree] = (),
         deprels: Sequence[str] = (),
+        states: States | None = None,
     ) -> None:
-        self.vocabulary, self.sentences = vocabulary, sentences
+        self.vocabulary, self.sentences, self.states = vocabulary, sentences, states
         self.lengths = np.array([len(sentence) for sentence in sentences], np.int64)
         self._starts = np.cumsum(self.lengths) - self.lengths
         self.predicted = np.array([sentence.tag_confidence is not None for sentence in sentences])
@@ -120,10 +122,12 @@ class Corpus:
         device: torch.device,
         random: np.random.Generator | None = None,
         severity: float = 1.0,
+        untagged: float = 0.0,
     ) -> Batch:
         """The sentences `members`; given `random`, with some of their columns blanked.
 
-        `severity` scales the chances for single words.
+        `severity` scales the chances for single words. `untagged` is the chance that a sentence
+        loses all that a tagger would give it.
         """
         lengths = self.lengths[members]
         positions = np.arange(lengths.max() + 1)
@@ -134,6 +138,8 @@ class Corpus:
         if random:
             for group, chance, _ in _DROPOUT:
                 _blank(words, group, real & (random.random((len(members), 1)) < chance))
+        if random and untagged:
+            _blank(words, _TAGGED, real & (random.random((len(members), 1)) < untagged))
         pairs = pair_features(words, lengths)
         if random:
             for group, _, chance in _DROPOUT:

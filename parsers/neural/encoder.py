@@ -25,6 +25,7 @@ class Inputs(NamedTuple):
 
     `characters` is the size of a word's vector from its spelling. An `adapted` network has a copy
     for predicted tags, which reads their confidence. `bands` are those of a pretrained encoder.
+    A network that is not to read `predicted_tags` takes such sentences as untagged.
     Without `float32`, the larger layers parse in bfloat16 on a processor that has it.
     """
 
@@ -33,6 +34,7 @@ class Inputs(NamedTuple):
     bands: tuple[int, ...] = ()
     state_size: int = 0
     float32: bool = False
+    predicted_tags: bool = True
 
 
 class Embeddings(nn.Module):

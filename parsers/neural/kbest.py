@@ -11,6 +11,7 @@ from torch import Tensor
 from parsers.neural.batches import Batch
 from treebank import NO_HEAD, KBestArcs, Sentence
 from treebank.compiled import kernel
+from treebank.spanning import spanning_tree
 
 _HEADS, _LABELS, _ARCS = 4, 3, 8
 _LEAST_PROBABILITY = 0.002
@@ -18,6 +19,36 @@ _LEAST_PROBABILITY = 0.002
 # From arcs, as parallel arrays of sentences, words and heads, to `[arcs, labels]` probabilities.
 LabelModel = Callable[[Tensor, Tensor, Tensor], Tensor]
 Value = TypeVar("Value", bound=np.generic)
+
+
+def likeliest_trees(
+    batch: Batch, marginals: NDArray[np.float32], single_root: bool
+) -> NDArray[np.int64]:
+    """The `[words]` heads of each sentence's tree, from `[sentences, dependent, head]`."""
+    return np.concatenate(
+        [
+            likeliest_heads(square[1 : words + 1, : words + 1], single_root)
+            for square, words in zip(marginals, batch.lengths, strict=True)
+        ]
+    )
+
+
+def likeliest_heads(marginals: NDArray[np.float32], single_root: bool) -> NDArray[np.int64]:
+    """The `[words]` heads of the tree with the highest sum of `[words, words + 1]` marginals.
+
+    >>> likeliest_heads(np.float32([[0.4, 0, 0.6], [0.3, 0.7, 0]]), single_root=True).tolist()
+    [0, 1]
+    """
+    # Negligible arcs only slow the search. The root and the previous word keep a tree possible.
+    worthwhile = marginals > 1e-4
+    worthwhile[:, 0] = True
+    np.fill_diagonal(worthwhile, True)
+    rows, heads = worthwhile.nonzero()
+    scores = marginals[worthwhile].astype(np.float64)
+    dependents = rows.astype(np.int32) + 1
+    return heads[
+        spanning_tree(len(marginals), dependents, heads.astype(np.int32), scores, single_root)
+    ]
 
 
 def best_arcs(

@@ -14,20 +14,21 @@ from torch import nn
 
 from parsers.neural.batches import Batch, Corpus
 from parsers.neural.encoder import Encoder, Inputs
+from parsers.neural.examples import States, TrainingExample
 from parsers.neural.linear import Linear
 from parsers.neural.randomness import initialising
 from parsers.neural.scorers import Labeller
 from parsers.neural.settings import NetworkSettings
 from parsers.neural.vectors import principal_components, read_vectors
 from parsers.neural.vocabulary import Vocabulary
-from treebank import ArcweaveError, Example, Sentence, UsageError
+from treebank import ArcweaveError, Sentence, UsageError
 from treebank.labels import LabelScheme
 from treebank.storage import damaged, read_arrays, read_json, write_arrays, write_json
 
-FORMAT = 2
+FORMAT = 3
 _DESCRIPTION, _WEIGHTS, _ADAPTED = "network.json", "weights.safetensors", "adapted.safetensors"
 # The large tables, which the copy for predicted tags shares with its original.
-_SHARED = ("encoder.embeddings.lexical", "encoder.embeddings.vectors")
+SHARED = ("encoder.embeddings.lexical", "encoder.embeddings.vectors")
 # Enough words for efficient matrix products, and few enough to stay in the processor's cache.
 _PARSING_WORDS = 700
 
@@ -42,7 +43,7 @@ class Inventory(NamedTuple):
 
     @classmethod
     def learn(
-        cls, train: Sequence[Example], settings: NetworkSettings, vector_file: Path | None
+        cls, train: Sequence[TrainingExample], settings: NetworkSettings, vector_file: Path | None
     ) -> Self:
         """Collect words, tags and labels, and the pretrained vectors if there are any."""
         if all(head < 0 for example in train for head in example.tree.heads):
@@ -55,7 +56,7 @@ class Inventory(NamedTuple):
             root_labels=scheme.root_labels or {scheme.root: 0},
             word_labels=scheme.word_labels or {"dep": 0},
         )
-        inputs = _inputs(sentences, settings)
+        inputs = _inputs(train, settings)
         vectors, reduced = {}, None
         if vector_file is not None:
             forms = {form for sentence in sentences for form in sentence.forms}
@@ -65,11 +66,12 @@ class Inventory(NamedTuple):
         return cls(vocabulary, scheme, inputs, reduced)
 
 
-def _inputs(sentences: Sequence[Sentence], settings: NetworkSettings) -> Inputs:
-    inputs = Inputs(settings.characters, any(sentence.jackknifed for sentence in sentences))
-    if sentences[0].states is None or settings.pretrained == "none":
+def _inputs(train: Sequence[TrainingExample], settings: NetworkSettings) -> Inputs:
+    adapted = settings.predicted_tags and any(example.jackknifed for example in train)
+    inputs = Inputs(settings.characters, adapted, predicted_tags=settings.predicted_tags)
+    if train[0].states is None or settings.pretrained == "none":
         return inputs
-    _, bands, size = np.asarray(sentences[0].states).shape
+    _, bands, size = np.asarray(train[0].states).shape
     read = {"all": range(bands), "lower": [0], "upper": [bands - 1]}[settings.pretrained]
     return inputs._replace(bands=tuple(read), state_size=size)
 
@@ -99,6 +101,10 @@ class Network(nn.Module):
                 layer.halved = self.encoder.halved and not mode
         return super().train(mode)
 
+    def row_names(self) -> dict[str, Sequence[Any]]:
+        """What each row stands for, in the weights whose rows another network may order anew."""
+        return dict.fromkeys(("labeller.output.weight", "labeller.output.bias"), self.deprels)
+
     def adapt(self) -> Self:
         """Make the copy for predicted tags. From now on the lexical embeddings stay as they are."""
         embeddings = self.encoder.embeddings
@@ -112,10 +118,14 @@ class Network(nn.Module):
         """The network for the batch's kind of tags."""
         return self.adapted if self.adapted and batch.corpus.predicted[batch.members[0]] else self
 
-    def batches(self, sentences: Sequence[Sentence]) -> Iterator[Batch]:
+    def batches(
+        self, sentences: Sequence[Sentence], states: States | None = None
+    ) -> Iterator[Batch]:
         """The sentences that have words, in batches for parsing, each with one kind of tags."""
+        if not self.inputs.predicted_tags:
+            sentences = [Sentence.untagged(s.forms) if s.tag_confidence else s for s in sentences]
         if any(sentences):
-            corpus = Corpus(self.vocabulary, sentences)
+            corpus = Corpus(self.vocabulary, sentences, states=states)
             for predicted in (False, True):
                 for members in corpus.groups(_PARSING_WORDS, predicted):
                     yield corpus.batch(members, self.device)
@@ -130,13 +140,13 @@ class Network(nn.Module):
         write_json(folder / _DESCRIPTION, FORMAT, {**extras, **inventory})
         self._write(folder / _WEIGHTS, ())
         if self.adapted:
-            self.adapted._write(folder / _ADAPTED, _SHARED)
+            self.adapted._write(folder / _ADAPTED, SHARED)
 
     def restore(self, folder: Path) -> None:
         """Take over the weights that `save` wrote."""
         self._read(folder / _WEIGHTS, ())
         if self.inputs.adapted:
-            self.adapt()._read(folder / _ADAPTED, _SHARED)
+            self.adapt()._read(folder / _ADAPTED, SHARED)
 
     def _write(self, path: Path, omitted: Sequence[str]) -> None:
         weights = self.state_dict().items()

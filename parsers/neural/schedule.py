@@ -1,10 +1,8 @@
 """How long and how cautiously to train, from the size of the treebank."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass, replace
 from typing import Self
-
-from treebank import Example
 
 _WARM_UP, _LAST_SHARE = 0.04, 0.1
 # The values below are for a treebank of this many words, and are scaled for others.
@@ -13,6 +11,8 @@ _SMALL = 14_000
 _AFFORDABLE = 3_300_000
 # A pretrained encoder's states are quickly learned from, and as quickly learned by heart.
 _PRETRAINED_SHARE, _PRETRAINED_DECAY = 0.6, 4
+# The shares of right heads at which a first network knows a treebank well, and not at all.
+_KNOWN, _UNKNOWN = 0.8, 0.3
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,8 @@ class Schedule:
     # fade within a few epochs unless the data keeps renewing them.
     lexical_decay: float
     peak_rate: float = 4e-3
+    # Whether the user chose the epochs.
+    fixed: bool = False
 
     @classmethod
     def suited_to(cls, words: int) -> Self:
@@ -46,12 +48,23 @@ class Schedule:
         )
 
     @classmethod
-    def of(cls, train: Sequence[Example], epochs: int, pretrained: bool, share: float = 1) -> Self:
+    def of(cls, train: Sequence[Sized], epochs: int, pretrained: bool, share: float = 1) -> Self:
         """`epochs` passes, or if that is 0 a `share` of the usual, and fewer if `pretrained`."""
-        usual = cls.suited_to(max(1, sum(len(tree) for _, tree in train)))
+        usual = cls.suited_to(max(1, sum(map(len, train))))
         by_size = round(usual.epochs * share * (_PRETRAINED_SHARE if pretrained else 1))
         decay = usual.decay * (_PRETRAINED_DECAY if pretrained else 1)
-        return replace(usual, epochs=epochs or max(4, by_size), decay=decay)
+        return replace(usual, epochs=epochs or max(4, by_size), decay=decay, fixed=bool(epochs))
+
+    def going_on(self, accuracy: float) -> Self:
+        """For a network that has this `accuracy` already: the better, the less it may change."""
+        novelty = min(max((_KNOWN - accuracy) / (_KNOWN - _UNKNOWN), 0), 1)
+        return replace(
+            self,
+            epochs=self.epochs if self.fixed else round(self.epochs * (0.6 + 0.9 * novelty)),
+            peak_rate=self.peak_rate * (0.4 + 0.6 * novelty),
+            decay=self.decay * (0.1 + 0.9 * novelty),
+            lexical_decay=self.lexical_decay * novelty,
+        )
 
     def fine_tuning(self) -> Self:
         """A short and gentle sequel."""

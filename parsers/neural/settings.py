@@ -11,7 +11,8 @@ class NetworkSettings:
     """The size of the encoder and the length of training. `epochs=0` goes by treebank size.
 
     `characters` is the size of a word's vector from its spelling, and 0 for none. `pretrained`
-    says which layers of a pretrained encoder are read, if the model has one.
+    says which layers of a pretrained encoder are read, if the model has one. Without
+    `predicted_tags`, a network learns to do without tags, and reads only those that are given.
     """
 
     epochs: int = 0
@@ -20,6 +21,7 @@ class NetworkSettings:
     dropout: float = 0.2
     characters: int = 0
     pretrained: Literal["all", "lower", "upper", "none"] = "upper"
+    predicted_tags: bool = True
 
     def __post_init__(self) -> None:
         check_range("layers", self.layers, 1, 8)
@@ -32,3 +34,6 @@ def check_range(key: str, value: float, lowest: float, highest: float) -> None:
     """Refuse a setting that is out of range."""
     if not lowest <= value <= highest:
         raise UsageError(f"'{key}' is from {lowest} to {highest}, not {value}")
+
+
+TAGGER_NETWORK = NetworkSettings(characters=96, pretrained="all")

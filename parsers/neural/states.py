@@ -7,8 +7,8 @@ import torch
 from torch import Tensor, nn
 
 from parsers.neural.batches import Batch
+from parsers.neural.examples import States
 from parsers.neural.randomness import Dropout
-from treebank import Sentence
 
 STATE_SIZE = 192
 _DROPOUT = 0.25
@@ -29,10 +29,11 @@ class StateMixer(nn.Module):
         self.dropout = Dropout(_DROPOUT)
         self.projection = nn.Linear(size, STATE_SIZE)
 
-    def standardise(self, sentences: Sequence[Sentence]) -> None:
-        """Take each dimension's mean and spread from these sentences."""
-        states = np.concatenate([np.asarray(sentence.states) for sentence in sentences])
-        values = states[:, self.bands].astype(np.float32)
+    def standardise(self, states: States) -> None:
+        """Take each dimension's mean and spread from these states."""
+        values = np.concatenate(
+            [np.asarray(own)[:, self.bands] for own in states], dtype=np.float32
+        )
         self.mean.copy_(torch.from_numpy(values.mean(0)))
         # The floor keeps a tiny sample from blowing up a dimension in which it happens not to vary.
         self.spread.copy_(torch.from_numpy(values.std(0) + 0.05 * values.std() + 1e-3))

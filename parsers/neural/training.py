@@ -3,18 +3,21 @@
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 import numpy as np
 import torch
 from torch import Tensor, nn
 
 from parsers.neural.batches import Batch, Corpus
-from parsers.neural.network import Network
+from parsers.neural.examples import States, TrainingExample, inputs_of
+from parsers.neural.network import SHARED, Network
 from parsers.neural.randomness import dropping_by, seed_of
 from parsers.neural.schedule import Schedule
-from treebank import NO_HEAD, Backend, Example, Training, UsageError
+from parsers.neural.transfer import take_over
+from treebank import NO_HEAD, KBestArcs, Sentence, Training, UsageError
 from treebank.progress import progress
 
 log = logging.getLogger("arcweave")
@@ -27,55 +30,77 @@ _NOISE = 0.01
 # Training drops many of a word's lexical items, so their sum is greater when parsing than the
 # encoder is used to. The table is scaled by this in the end.
 _LEXICAL_SCALE = 0.75
+# The share of sentences that lose their tags, for a network that must do without predicted ones.
+_UNTAGGED = 0.65
 
 Net = TypeVar("Net", bound=Network)
+Parse = Callable[[Sequence[Sentence], States | None], list[KBestArcs]]
 
 
-def attachment_score(backend: Backend, gold: Sequence[Example]) -> float:
-    """The share of the annotated words that get the right head and label."""
+class Trained(Protocol):
+    """A parser that another may go on from."""
+
+    @property
+    def network(self) -> Network: ...
+
+    def parse(self, sentences: Sequence[Sentence], states: States | None) -> list[KBestArcs]: ...
+
+
+def attachment_score(parse: Parse, gold: Sequence[TrainingExample], labels: bool = True) -> float:
+    """The share of the annotated words that get the right head, and with `labels` that too."""
     right = annotated = 0
-    parses = backend.parse([example.sentence for example in gold])
-    for (_, tree), arcs in zip(gold, parses, strict=True):
-        found = arcs.tree()
+    for example, arcs in zip(gold, parse(*inputs_of(gold)), strict=True):
+        tree, found = example.tree, arcs.tree()
         for word, head in enumerate(tree.heads):
             annotated += head != NO_HEAD
-            right += head == found.heads[word] and tree.deprels[word] == found.deprels[word]
+            labelled = not labels or tree.deprels[word] == found.deprels[word]
+            right += head == found.heads[word] and labelled
     return right / max(annotated, 1)
 
 
-def sample(examples: Sequence[Example], words: int) -> Sequence[Example]:
+def sample(examples: Sequence[TrainingExample], words: int) -> Sequence[TrainingExample]:
     """Evenly spaced sentences, of about `words` words in all."""
-    return examples[:: max(1, sum(len(example.tree) for example in examples) // words)]
+    return examples[:: max(1, sum(map(len, examples)) // words)]
 
 
 def optimise(
     name: str,
     network: Net,
     loss: Callable[[Net, Batch], Tensor],
-    score: Callable[[Sequence[Example]], float],
-    train: Sequence[Example],
-    dev: Sequence[Example],
+    score: Callable[[Sequence[TrainingExample]], float],
+    train: Sequence[TrainingExample],
+    dev: Sequence[TrainingExample],
     training: Training,
     schedule: Schedule,
+    first: Trained | None = None,
 ) -> None:
     """Train a network, and leave it on the CPU, ready for use. `score` is its accuracy on dev.
 
-    If sentences have jackknifed tags, a copy is then fine-tuned on those. One network for both
-    kinds of tags would lose some points where the tags are right.
+    It goes on from the weights of any `first` parser. If sentences have jackknifed tags, a copy is
+    then fine-tuned on those. One network for both kinds of tags would lose some points where the
+    tags are right.
     """
     random = np.random.default_rng(seed_of(name, training.seed))
-    if network.encoder.mixer:
-        network.encoder.mixer.standardise([own for own, _ in sample(train, _CHECKED_WORDS)])
+    if first:
+        take_over(network, first.network)
+        network.encoder.embeddings.lexical.data.div_(_LEXICAL_SCALE)
+        words = [replace(own, sentence=own.jackknifed or own.sentence) for own in train]
+        schedule = schedule.going_on(attachment_score(first.parse, sample(words, 500), False))
+    elif network.encoder.mixer:
+        network.encoder.mixer.standardise(inputs_of(sample(train, _CHECKED_WORDS))[1] or ())
     network.to(_device(training.device))
-    sentences, trees = zip(*train, strict=True)
-    corpus = Corpus(network.vocabulary, sentences, trees, network.deprels)
+    (sentences, states), trees = inputs_of(train), [example.tree for example in train]
+    corpus = Corpus(network.vocabulary, sentences, trees, network.deprels, states)
     check = partial(score, sample(dev, _CHECKED_WORDS)) if dev else None
     _descend(name, network, loss, corpus, schedule, random, check)
     if network.inputs.adapted:
-        predicted = [sentence.jackknifed or sentence for sentence in sentences]
-        corpus = Corpus(network.vocabulary, predicted, trees, network.deprels)
-        name += " for predicted tags"
-        _descend(name, network.adapt(), loss, corpus, schedule.fine_tuning(), random, None)
+        adapted, sequel = network.adapt(), schedule.fine_tuning()
+        if first and first.network.adapted:
+            take_over(adapted, first.network.adapted, SHARED)
+            sequel = schedule
+        predicted = [example.jackknifed or example.sentence for example in train]
+        corpus = Corpus(network.vocabulary, predicted, trees, network.deprels, states)
+        _descend(f"{name} for predicted tags", adapted, loss, corpus, sequel, random, None)
     network.encoder.embeddings.lexical.data.mul_(_LEXICAL_SCALE)
     for each in filter(None, (network, network.adapted)):
         # Rounded as they will be stored, so that saving and loading change no parse.
@@ -101,6 +126,7 @@ def _descend(
     live = [weights.data for weights in _learning(network)]
     average = [weights.clone() for weights in live]
     kept, best, setbacks = average, 0.0, 0
+    untagged = 0 if network.inputs.predicted_tags else _UNTAGGED
     checks = {len(plan) * check // _CHECKS for check in range(3, _CHECKS + 1)}
     with progress(plan, f"training {name}", "batch") as bar, dropping_by(random), _no_denormals():
         for step, members in enumerate(bar, 1):
@@ -108,7 +134,7 @@ def _descend(
             for group in optimiser.param_groups:
                 group["lr"] = schedule.learning_rate(done)
             optimiser.zero_grad()
-            batch = corpus.batch(members, device, random, schedule.input_dropout)
+            batch = corpus.batch(members, device, random, schedule.input_dropout, untagged)
             torch.autograd.backward(loss(network, batch) / schedule.batch_words)
             clip_gradients(optimiser.param_groups[0]["params"], device)
             optimiser.step()

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from parsers.pretrained.encoder import PretrainedEncoder
+from parsers.pretrained.reference import EncoderReference
 from treebank.atomic import whole_file
 from treebank.batching import batches
 from treebank.errors import ArcweaveError
@@ -60,9 +61,16 @@ def store_states(
             states = encoder.encode(batch, threads)
             stream.write(states.data)
             bar.update(len(states))
+    return stored_states(encoder.reference, sentences, path)
+
+
+def stored_states(
+    reference: EncoderReference, sentences: Sequence[Sequence[str]], path: str | Path
+) -> list[StoredStates]:
+    """The handles for a file that `store_states` wrote of these sentences."""
     file, offset, handles = os.path.abspath(path), 0, []
     for sentence in sentences:
-        shape = len(sentence), len(encoder.reference.bands), encoder.reference.size
+        shape = len(sentence), len(reference.bands), reference.size
         handles.append(StoredStates(file, offset, shape))
         offset += prod(shape) * np.float16().nbytes
     return handles

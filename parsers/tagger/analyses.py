@@ -1,7 +1,7 @@
 """The analyses that a tagger chooses among: each UPOS, XPOS and FEATS that occurred together."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import torch
@@ -9,6 +9,9 @@ from torch import Tensor, nn
 
 from treebank import Sentence
 from treebank.sentence import BLANK
+
+# Only many languages together have more. The rest would slow training, and be of few words.
+_MOST_ANALYSES = 4000
 
 
 class Analysis(NamedTuple):
@@ -36,7 +39,20 @@ def analyses_of(sentence: Sentence) -> Iterator[Analysis]:
 def inventory_of(sentences: Sequence[Sentence]) -> list[Analysis]:
     """The analyses of the words that have a UPOS, the commonest first."""
     counts = Counter(analysis for sentence in sentences for analysis in analyses_of(sentence))
-    return [analysis for analysis, _ in counts.most_common() if analysis.upos != BLANK]
+    ranked = [analysis for analysis, _ in counts.most_common() if analysis.upos != BLANK]
+    commonest = {analysis.upos: analysis for analysis in reversed(ranked)}
+    return list(dict.fromkeys([*ranked[:_MOST_ANALYSES], *commonest.values()]))
+
+
+def numbers_of(analyses: Iterable[Analysis], inventory: Sequence[Analysis]) -> dict[Analysis, int]:
+    """Each one's place in the inventory, or else that of the most similar one with its UPOS."""
+    numbers = {analysis: at for at, analysis in enumerate(inventory)}
+    parts = [set(analysis.parts()) for analysis in inventory]
+    for rare in set(analyses) - numbers.keys():
+        own, kin = set(rare.parts()), (at for at, a in enumerate(inventory) if a.upos == rare.upos)
+        if distances := [(len(own ^ parts[at]), at) for at in kin]:
+            numbers[rare] = min(distances)[1]
+    return numbers
 
 
 class AnalysisScorer(nn.Module):
@@ -49,6 +65,7 @@ class AnalysisScorer(nn.Module):
         super().__init__()
         numbers: dict[str, int] = {}
         parts = [[numbers.setdefault(p, len(numbers)) for p in own.parts()] for own in analyses]
+        self.part_names = list(numbers)
         sizes = torch.tensor(list(map(len, parts)))
         self.register_buffer("parts", torch.tensor([p for own in parts for p in own]), False)
         self.register_buffer("offsets", sizes.cumsum(0) - sizes, False)
@@ -57,5 +74,6 @@ class AnalysisScorer(nn.Module):
 
     def forward(self, hidden: Tensor) -> Tensor:
         """`[words, analyses]`."""
-        weights = nn.functional.embedding_bag(self.parts, self.vectors, self.offsets, mode="sum")
-        return nn.functional.linear(hidden, weights, self.bias)
+        of_parts = self.vectors @ hidden.T
+        summed = nn.functional.embedding_bag(self.parts, of_parts, self.offsets, mode="sum")
+        return summed.T.contiguous() + self.bias

@@ -90,6 +90,12 @@ class Lemmatiser:
         guessing = 2 * known.total() > words.total()
         return cls(lexicon, [rule for rule, count in rules if count > 1 and guessing])
 
+    def extended(self, new: Self) -> Self:
+        """This and another together. On a word that both have, the other decides."""
+        words = set(map(_word_of, new.lexicon))
+        kept = {key: lemma for key, lemma in self.lexicon.items() if _word_of(key) not in words}
+        return type(self)(kept | dict(new.lexicon), list(dict.fromkeys([*self.rules, *new.rules])))
+
     def known(self, form: str, analysis: Analysis) -> str | None:
         """The lemma, if the treebank has this word with this UPOS."""
         return next(filter(None, map(self.lexicon.get, _keys(form, analysis))), None)
@@ -118,6 +124,10 @@ class Lemmatiser:
     @cached_property
     def _attested(self) -> set[tuple[str, str]]:
         return {(lemma, key.partition("\t")[0]) for key, lemma in self.lexicon.items()}
+
+
+def _word_of(key: str) -> tuple[str, ...]:
+    return tuple(key.lower().split("\t")[:2])
 
 
 def _keys(form: str, analysis: Analysis) -> tuple[str, str, str]:

@@ -1,6 +1,7 @@
-"""The tagger's network, which learns heads and labels too, since syntax helps with tags."""
+"""The tagger's network, which learns tags, lemmas, heads and labels together."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from torch import Tensor, nn
 from torch.nn.functional import cross_entropy
@@ -10,6 +11,7 @@ from parsers.neural.network import Inventory, Network
 from parsers.neural.scorers import ArcScorer
 from parsers.neural.settings import NetworkSettings
 from parsers.tagger.analyses import Analysis, AnalysisScorer
+from parsers.tagger.lemmas import EditRule
 from treebank import NO_HEAD
 
 UNANNOTATED = -1
@@ -24,12 +26,20 @@ class TaggerNetwork(Network):
         inventory: Inventory,
         settings: NetworkSettings,
         analyses: Sequence[Analysis],
-        rules: int,
+        rules: Sequence[EditRule],
     ) -> None:
         super().__init__(inventory, settings.layers, settings.hidden, settings.dropout)
         self.analyses = AnalysisScorer(self.encoder.size, analyses)
-        self.rules = nn.Linear(self.encoder.size, max(1, rules))
+        self.rules = nn.Linear(self.encoder.size, max(1, len(rules)))
         self.arcs = ArcScorer(self.encoder.size, settings.hidden, settings.dropout / 2)
+        self._rows: dict[str, Sequence[Any]] = {
+            "analyses.vectors": self.analyses.part_names,
+            "analyses.bias": analyses,
+            **dict.fromkeys(("rules.weight", "rules.bias"), rules),
+        }
+
+    def row_names(self) -> dict[str, Sequence[Any]]:
+        return super().row_names() | self._rows
 
     def loss(self, batch: Batch, gold: Tensor) -> Tensor:
         """Cross-entropy. `gold` is `[2, words of the corpus]`, with analyses and edit rules."""

@@ -14,11 +14,14 @@ from numpy.typing import NDArray
 from torch import Tensor
 
 from parsers.neural.batches import Batch
+from parsers.neural.examples import Examples, States, inputs_of, training_examples
 from parsers.neural.kbest import LabelModel, best_arcs, in_order
 from parsers.neural.network import Inventory, description
 from parsers.neural.randomness import initialising, seed_of
 from parsers.neural.schedule import Schedule
 from parsers.neural.training import attachment_score, optimise, sample
+from parsers.neural.transfer import extended, inherited
+from parsers.processor import own_defaults
 from parsers.transition.agenda import Advice, advice, agenda_search
 from parsers.transition.beam import Scoring, beam_search
 from parsers.transition.bonuses import RuleScorer, RuleWeights, no_bonuses
@@ -28,7 +31,7 @@ from parsers.transition.rulebook import Rulebook
 from parsers.transition.rules import tags_of
 from parsers.transition.settings import RULES_USED, SWITCHES, Search, TransitionSettings
 from parsers.transition.training_data import training_data
-from treebank import Example, KBestArcs, Sentence, Training
+from treebank import KBestArcs, Sentence, Training
 from treebank.settings import with_options
 
 # The weights that are tried for each kind of rule, and the words of dev that they are tried on.
@@ -46,6 +49,7 @@ class TransitionParser:
     """Builds an unlabelled tree by transitions, and then labels it."""
 
     defaults = TransitionSettings()
+    neural = True
 
     def __init__(
         self,
@@ -58,40 +62,53 @@ class TransitionParser:
         self.rulebook, self.rule_weights = rulebook, rule_weights
 
     @classmethod
+    @own_defaults()
     def fit(
         cls,
-        train: Sequence[Example],
-        dev: Sequence[Example],
+        train: Examples,
+        dev: Examples,
         training: Training,
         options: Mapping[str, str],
+        init: Path | None = None,
     ) -> Self:
-        """Learn from `train`. `dev` serves for early stopping and for the rules' weights."""
-        settings = with_options(cls.defaults, options)
+        """Learn from `train`. `dev` serves for early stopping and for the rules' weights.
+
+        The network goes on from that of the parser in the folder `init`, if there is one.
+        """
+        train, dev = training_examples(train), training_examples(dev)
+        first = cls.load(init, {}) if init else None
+        settings = (
+            inherited(first.settings, options) if first else with_options(cls.defaults, options)
+        )
         inventory = Inventory.learn(train, settings, training.vectors)
-        reach, decisions, rulebook = training_data(train, settings, inventory.scheme.single_root)
+        inventory = extended(first.network, inventory) if first else inventory
+        reach, decisions, rulebook = training_data(
+            [own.example for own in train],
+            settings,
+            inventory.scheme.single_root,
+            first.network.oracle.reach if first else 1,
+        )
         with initialising(seed_of("transition", training.seed)):
             network = TransitionNetwork(inventory, settings, reach)
         plain = replace(settings, variant="dd", search="beam", labeller="neural")
         learner = cls(network, plain, rulebook, {"beam": {"dd": RuleWeights()}})
         loss = partial(TransitionNetwork.loss, gold=decisions)
-        score = partial(attachment_score, learner)
+        score = partial(attachment_score, learner.parse)
         schedule = Schedule.of(train, settings.epochs, bool(network.inputs.bands))
-        optimise("transition", network, loss, score, train, dev, training, schedule)
+        optimise("transition", network, loss, score, train, dev, training, schedule, first)
         weights = {search: learner.fitted_weights(dev, search) for search in get_args(Search)}
         return cls(network, settings, rulebook, weights)
 
-    def fitted_weights(
-        self, dev: Sequence[Example], search: Search = "beam"
-    ) -> dict[str, RuleWeights]:
+    def fitted_weights(self, dev: Examples, search: Search = "beam") -> dict[str, RuleWeights]:
         """For each variant, its rules' weights that give most right heads; the lowest in a tie."""
-        dev = sample(dev, _TUNING_WORDS)
-        sentences = [example.sentence for example in dev]
+        tried = sample(training_examples(dev), _TUNING_WORDS)
+        sentences, states = inputs_of(tried)
         right = Counter({RuleWeights(*pair): 0 for pair in product(_WEIGHTS, _WEIGHTS)})
         with torch.inference_mode():
-            for batch in self.network.batches(sentences):
+            for batch in self.network.batches(sentences, states):
                 scoring = self.network.scoring(self.network.encoder(batch), batch)
                 tags = [tags_of(sentences[member]) for member in batch.members]
-                gold = np.concatenate([dev[member].tree.heads for member in batch.members])
+                gold = np.concatenate([tried[member].tree.heads for member in batch.members])
                 found = self._search(search, scoring, batch, tags, list(right))
                 for weights, (heads, _) in zip(right, found, strict=True):
                     right[weights] += int((heads == gold).sum())
@@ -109,6 +126,7 @@ class TransitionParser:
         self.rulebook.save(folder)
 
     @classmethod
+    @own_defaults()
     def load(cls, folder: Path, options: Mapping[str, str]) -> Self:
         """Read what `save` wrote. `options` may change the variant, search, beam and labeller."""
         with description(folder) as (inventory, extras):
@@ -123,11 +141,12 @@ class TransitionParser:
         settings = with_options(settings, options, SWITCHES)
         return cls(network, settings, Rulebook.load(folder), weights)
 
-    def parse(self, sentences: Sequence[Sentence]) -> list[KBestArcs]:
+    @own_defaults()
+    def parse(self, sentences: Sequence[Sentence], states: States | None = None) -> list[KBestArcs]:
         """Each word's likeliest heads and labels, the first of which form a tree."""
         with torch.inference_mode():
-            parts = (self._parse(batch, sentences) for batch in self.network.batches(sentences))
-            return in_order(parts, sentences)
+            batches = self.network.batches(sentences, states)
+            return in_order((self._parse(batch, sentences) for batch in batches), sentences)
 
     def _parse(self, batch: Batch, sentences: Sequence[Sentence]) -> dict[int, KBestArcs]:
         network = self.network.suited_to(batch)

@@ -16,9 +16,9 @@ log = logging.getLogger("arcweave")
 
 
 def training_data(
-    train: Sequence[Example], settings: TransitionSettings, single_root: bool
+    train: Sequence[Example], settings: TransitionSettings, single_root: bool, least: int = 1
 ) -> tuple[int, list[Decisions], Rulebook]:
-    """The highest N needed, each sentence's decisions, and the rulebook.
+    """The highest N needed or else the `least`, each sentence's decisions, and the rulebook.
 
     A partial tree has no derivation, and gives label patterns only.
     """
@@ -27,7 +27,7 @@ def training_data(
     trees: list[Sequence[int]] = [tree.heads if tree.complete else () for _, tree in train]
     if settings.reach:
         trees = [within_reach(heads, settings.reach) for heads in trees]
-    reach = max(1, *(move.depth for heads in trees for _, move in static_oracle(heads)))
+    reach = max([least, *(move.depth for heads in trees for _, move in static_oracle(heads))])
     choices = []
     for (sentence, tree), heads in zip(train, trees, strict=True):
         tags, steps = tags_of(sentence), list(static_oracle(heads))

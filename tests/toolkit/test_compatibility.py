@@ -84,7 +84,8 @@ def test_training_takes_every_setting():
     settings = dict(setting.split("=") for setting in OFFERED["settings"]["training"])
     chosen = TrainingSettings(settings=settings, tagger=True)
     dealt = {f"{name}.{key}" for name, member in chosen.members.items() for key in member.options}
-    assert dealt | {f"tagger.{key}" for key in chosen.tagger_options} == set(settings)
+    assert dealt == {key for key in settings if not key.startswith("tagger.")}
+    assert (chosen.tagging.iterations, chosen.tokeniser.epochs) == (7, 25)
 
 
 @pytest.mark.parametrize("backend", OFFERED["settings"]["parsing"])

@@ -34,7 +34,7 @@ def train(
     `systems` are outside parsers' outputs for `dev`.
     """
     settings = objects.training_settings_of(options)
-    learned, held_out = (None if part is None else _one(_read(part)) for part in (treebank, dev))
+    learned, held_out = (None if part is None else _read(part) for part in (treebank, dev))
     return _parser(objects.trained_model(learned, held_out, model, settings, options), settings)
 
 
@@ -64,8 +64,8 @@ def distill(
         if reader.format == "text":
             raise UsageError("plain text comes in files; sentences need no `text=True`")
         sources = [sources]
-    held_out = None if dev is None else _one(_read(dev))
-    stored = distil(sources, ensemble, reader, _one(_read(treebank)), held_out, model, settings)
+    held_out = None if dev is None else _read(dev)
+    stored = distil(sources, ensemble, reader, _read(treebank), held_out, model, settings)
     return _parser(stored, settings.student)
 
 
@@ -73,10 +73,6 @@ def _read(corpus: Corpus) -> list[Any]:
     """The files' names as they are, or the sentences as records."""
     given: list[Any] = [corpus] if isinstance(corpus, str | Path | TokenList) else list(corpus)
     return given if _are_files(given) else list(records_of(given))
-
-
-def _one(items: list[Any]) -> Any:
-    return items[0] if len(items) == 1 and _are_files(items) else items
 
 
 def _are_files(items: Sequence[object]) -> bool:

@@ -19,10 +19,9 @@ def add_training(parser: argparse.ArgumentParser, needs_treebank: bool = False) 
     add_flags(group, groups.LearningOptions, jobs=None)
 
 
-def files_of(flags: list[list[str]]) -> Any:
+def files_of(flags: list[list[str]]) -> list[str] | None:
     """The files that follow every `--train`, or every `--dev`."""
-    files = list(chain.from_iterable(flags))
-    return files[0] if len(files) == 1 else files or None
+    return list(chain.from_iterable(flags)) or None
 
 
 def training_options(args: argparse.Namespace) -> dict[str, object]:

@@ -18,6 +18,10 @@ BUILT_IN = {
     "compression": "CompressionParser",
     "lingpars": "LingPars",
 }
+# The parse of a model's tagger. It is trained as the tagger, so it is none of the above.
+JOINT = "joint"
+# Other libraries' parsers. Like a user's own class, one runs only if the user names it.
+OUTSIDE = {"spacy": "SpacyParser", "udpipe": "UDPipeParser"}
 ENTRY_POINTS = "arcweave.backends"
 _NAME = re.compile(r"(\w[\w.-]*(?::\w[\w.]*)?)(?:@([1-9][0-9]{0,3}))?")
 
@@ -44,13 +48,20 @@ def is_import_path(name: str) -> bool:
     return ":" in name
 
 
+def runs_other_code(name: str) -> bool:
+    """Whether a member is one that a model may not load unless the user names it."""
+    return is_import_path(name) or split_name(name)[0] in OUTSIDE
+
+
 def backend_class(name: str) -> Any:
     """The class of the member's backend. An import path must come from the user, not a model."""
     kind, _ = split_name(name)
-    if kind in BUILT_IN:
-        return getattr(import_module(f"parsers.{kind}"), BUILT_IN[kind])
+    if kind == JOINT:
+        return import_module("parsers.tagger.tagger").NeuralTagger
+    if own := (BUILT_IN | OUTSIDE).get(kind):
+        return getattr(import_module(f"parsers.{kind}"), own)
     if not is_import_path(kind) and kind not in plugins():
-        raise unknown_backend(kind, [*BUILT_IN, *plugins()])
+        raise unknown_backend(kind, [*BUILT_IN, JOINT, *OUTSIDE, *plugins()])
     try:
         found = _imported(kind) if is_import_path(kind) else plugins()[kind].load()
     except ArcweaveError:
@@ -114,7 +125,7 @@ def _short(name: str) -> str:
 def _name_of(backend: type[Backend] | Backend) -> str:
     kind = backend if isinstance(backend, type) else type(backend)
     _checked(backend, kind.__name__)
-    for name, own in BUILT_IN.items():
+    for name, own in (BUILT_IN | OUTSIDE).items():
         if kind.__name__ == own and kind.__module__.startswith(f"parsers.{name}."):
             return name
     return f"{kind.__module__}:{kind.__name__}"

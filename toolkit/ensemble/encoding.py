@@ -5,22 +5,23 @@ import threading
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
-from functools import cached_property, lru_cache
-from itertools import accumulate
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
 
+from parsers.neural.examples import States
+from toolkit.ensemble.training_data import TrainingData
 from treebank import Sentence
 
 if TYPE_CHECKING:
-    from parsers.pretrained import EncoderReference, PretrainedEncoder
+    from parsers.pretrained import PretrainedEncoder
 
 log = logging.getLogger("arcweave")
 
 _OPENING = threading.Lock()
+# The encoder that was last opened, which all the threads of a process share.
+_open: dict[object, "PretrainedEncoder"] = {}
 
 
 @dataclass(frozen=True)
@@ -31,58 +32,48 @@ class ModelEncoder:
     folder: str | None = None
     device: str = "cpu"
 
-    def open(self) -> "PretrainedEncoder":
-        """The encoder itself, which all the threads of a process share."""
-        from parsers.pretrained import EncoderReference
+    @classmethod
+    def new(cls, name_or_folder: str, device: str = "cpu") -> Self:
+        """The encoder for a model that is still to be trained."""
+        from parsers.pretrained import PretrainedEncoder
 
         with _OPENING:
-            return _opened(EncoderReference(**self.reference), self.folder, self.device)
+            _open.clear()
+            encoder = PretrainedEncoder.open(name_or_folder, device)
+            opened = cls(asdict(encoder.reference), None, device)
+            _open[opened._key] = encoder
+        return opened
 
-    def attach(self, sentences: Sequence[Sentence]) -> list[Sentence]:
-        """The sentences with states, which are computed together when a network first asks."""
-        batch = _Batch(self, [sentence.forms for sentence in sentences])
-        return [
-            replace(sentence, states=_States(batch, slice(end - len(sentence), end)))
-            for sentence, end in zip(sentences, accumulate(map(len, sentences)), strict=True)
-        ]
+    def open(self) -> "PretrainedEncoder":
+        """The encoder itself."""
+        from parsers.pretrained import EncoderReference, PretrainedEncoder
 
+        with _OPENING:
+            if (key := self._key) not in _open:
+                _open.clear()
+                reference = EncoderReference(**self.reference)
+                _open[key] = PretrainedEncoder.reopen(reference, self.folder, self.device)
+            return _open[key]
 
-def encode_treebank(
-    name_or_folder: str, device: str, sentences: Sequence[Sentence], path: Path, threads: int
-) -> tuple[dict[str, Any], list[Sentence]]:
-    """An encoder's reference, and the sentences with states that any process reads from `path`."""
-    from parsers.pretrained import PretrainedEncoder, store_states
+    @property
+    def _key(self) -> object:
+        from parsers.pretrained import EncoderReference
+        from parsers.processor import float32_forced
 
-    encoder, start = PretrainedEncoder.open(name_or_folder, device), time.monotonic()
-    stored = store_states(encoder, [sentence.forms for sentence in sentences], path, threads)
-    log.info("encoder: read the treebank in %.0f s", time.monotonic() - start)
-    pairs = zip(sentences, stored, strict=True)
-    return asdict(encoder.reference), [replace(own, states=states) for own, states in pairs]
+        return EncoderReference(**self.reference), self.folder, self.device, float32_forced()
 
+    def encode(self, sentences: Sequence[Sentence]) -> States:
+        """Each sentence's states."""
+        states = self.open().encode([sentence.forms for sentence in sentences])
+        return np.split(states, np.cumsum([len(own) for own in sentences], dtype=int))[:-1]
 
-@lru_cache(maxsize=1)
-def _opened(reference: "EncoderReference", folder: str | None, device: str) -> "PretrainedEncoder":
-    from parsers.pretrained import PretrainedEncoder
+    def store(self, data: TrainingData, path: Path, threads: int) -> TrainingData:
+        """The data with states, which any process reads from the file `path`."""
+        from parsers.pretrained import store_states
 
-    return PretrainedEncoder.reopen(reference, folder, device)
-
-
-@dataclass
-class _Batch:
-    encoder: ModelEncoder
-    forms: Sequence[Sequence[str]]
-
-    @cached_property
-    def states(self) -> NDArray[np.float16]:
-        return self.encoder.open().encode(self.forms)
-
-
-@dataclass(frozen=True, slots=True)
-class _States:
-    batch: _Batch
-    words: slice
-
-    def __array__(
-        self, dtype: DTypeLike | None = None, copy: bool | None = None
-    ) -> NDArray[np.generic]:
-        return np.array(self.batch.states[self.words], dtype, copy=copy)
+        encoder, start = self.open(), time.monotonic()
+        examples = (*data.train, *data.dev, *data.silver)
+        distinct = list(dict.fromkeys(example.sentence.forms for example in examples))
+        states = dict(zip(distinct, store_states(encoder, distinct, path, threads), strict=True))
+        log.info("encoder: read the treebank in %.0f s", time.monotonic() - start)
+        return data.mapped(lambda own: replace(own, states=states[own.sentence.forms]))

@@ -4,29 +4,31 @@ import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self, cast
 
 from combiners.combination import Combination, Decision
-from combiners.constraints.files import read_constraints
-from combiners.pool import Proposals
+from combiners.pool import TAGGER_VOTE, Proposals
 from combiners.settings import CombinerSettings
-from toolkit.ensemble.backends import (
-    BUILT_IN,
-    Given,
-    Options,
-    by_name,
-    is_import_path,
-    options_by_member,
-    plugins,
-    unknown_backend,
-)
+from combiners.weighting.priors import Kind
+from toolkit.ensemble.backends import JOINT, Given, Options, by_name
 from toolkit.ensemble.encoding import ModelEncoder
-from toolkit.ensemble.members import Member, grammar_takers
+from toolkit.ensemble.members import Member
 from toolkit.ensemble.model import BUNDLED, Model
-from toolkit.ensemble.tagging import AnyTagger, StoredTagger, open_tagger, tagged, tagger_of
+from toolkit.ensemble.selection import FOR_GRAMMARS, needs_model, select
+from toolkit.ensemble.tagging import (
+    AnyTagger,
+    StoredTagger,
+    open_tagger,
+    tagger_of,
+    untagged,
+    warned_of_untagged,
+    with_tag_columns,
+    with_tags,
+)
+from toolkit.ensemble.weighing import constrained
 from toolkit.inputs.coverage import Coverage, withheld_warning
 from toolkit.inputs.merging import MergeSettings
-from toolkit.inputs.naming import Systems, named_systems, names_and_files
+from toolkit.inputs.naming import Systems
 from toolkit.inputs.reader import HOW_TO_TAG, Batch, InputReader
 from toolkit.inputs.systems import System, check_proposal
 from toolkit.tagging import Tokeniser
@@ -35,8 +37,8 @@ from treebank.reading import check_trees
 
 log = logging.getLogger("arcweave")
 
-# The backend that a grammar brings in, unless the user says which backends to use.
-_FOR_GRAMMARS = "compression"
+# Beside fewer members, the tagger of a format 2 model has no vote.
+_FEWEST_FOR_TAGGER_VOTE = 3
 
 
 class Parse(NamedTuple):
@@ -50,12 +52,19 @@ class Parse(NamedTuple):
     def best(self) -> list[Decision]:
         return [decisions[0] for decisions in self.ranked]
 
+    @property
+    def members(self) -> Proposals:
+        """The proposals without the vote of a format 2 model's tagger, which is no member."""
+        return {name: arcs for name, arcs in self.proposals.items() if name != TAGGER_VOTE}
+
 
 @dataclass(frozen=True)
 class Ensemble:
     """`parse` takes a batch to trees. Studies `prepare` and `propose` once, and decode many times.
 
-    `coverage` is what the backends know, and None if their input is not to be checked.
+    `coverage` is what the backends know, and None if their input is not to be checked. With
+    `joint_on_demand`, the user did not name `joint`, so it takes part only where its network tags.
+    `tagger_votes` is for a format 2 model, whose weights count the tagger's arcs as evidence.
     """
 
     backends: Mapping[str, Member]
@@ -66,6 +75,8 @@ class Ensemble:
     tagger: AnyTagger | None = None
     retag: bool = False
     encoder: ModelEncoder | None = None
+    joint_on_demand: bool = False
+    tagger_votes: bool = False
 
     def __post_init__(self) -> None:
         if self.retag and self.tagger is None:
@@ -86,48 +97,38 @@ class Ensemble:
         retag: bool = False,
         encoder: str | None = None,
         device: str = "cpu",
+        quiet: bool = False,
     ) -> Self:
         """The ensemble that `combine` runs when given the flags of the same names."""
         if backends is None and model is None and (grammar or systems):
-            backends = [_FOR_GRAMMARS] if grammar else []
+            backends = [FOR_GRAMMARS] if grammar else []
         opened = model if isinstance(model, Model) else None
-        if not isinstance(model, Model) and (model or _needs_model(backends, grammar)):
+        if not isinstance(model, Model) and (model or needs_model(backends, grammar)):
             opened = Model.load(model)
-        stored, fitted = (opened.backends, opened.systems) if opened else ((), ())
-        given = by_name(backends or (), stored)
-        asked = None if backends is None else list(given)
-        available = [*dict.fromkeys([*stored, *([_FOR_GRAMMARS] if grammar else [])])]
-        available += [n for n, own in given.items() if not isinstance(own, str) and n not in stored]
-        outside = _name_systems(systems, fitted, available, without, asked)
-        chosen = _chosen(available, list(outside), asked, without, fitted)
-        outside = {name: path for name, path in outside.items() if name in chosen}
-
-        members = {}
-        names = [name for name in chosen if name not in outside]
-        for name, options in options_by_member(settings or {}, names).items():
-            if opened and name in stored:
-                members[name] = opened.member(name, options, given.get(name))
-            else:
-                members[name] = Member(name, options, given=given.get(name))
-        for name in grammar_takers(members) if grammar else ():
-            members[name] = replace(members[name], folder=None, grammar=grammar)
-        combination = opened.combination if opened else Combination()
-        if constraint_file is not None:
-            constraints = read_constraints(constraint_file, combination.constraints)
-            combination = replace(combination, constraints=constraints)
+        members, outside = select(opened, backends, without, systems, grammar, settings or {})
+        coverage = opened.coverage if opened else Coverage()
+        combination = constrained(
+            opened.combination if opened else Combination(),
+            constraint_file,
+            coverage.tags,
+            opened.labels if opened else (),
+        )
         if not (tagger or opened) and any(m.grammar == "english" for m in members.values()):
             tagger = BUNDLED
         ensemble = cls(
             members,
             outside,
-            combination,
+            replace(combination, priors=_priors(members, outside)),
             opened,
-            coverage=(opened.coverage if opened else Coverage()) if members else None,
+            coverage=coverage if members else None,
             tagger=open_tagger(tagger) if tagger else tagger_of(opened) if opened else None,
             retag=retag,
             encoder=_encoder_of(opened, encoder, device),
+            joint_on_demand=backends is None,
+            tagger_votes=JOINT not in (*members, *without) and _hears_tagger(opened),
         )
-        ensemble._warn_of_unfitted()
+        if not quiet:
+            ensemble._warn_of_unfitted()
         return ensemble
 
     @classmethod
@@ -140,13 +141,17 @@ class Ensemble:
     ) -> Self:
         """All of a model that was just trained with `backends`. `fields` sets further fields."""
         members = {}
-        for name, given in by_name(model.backends if backends is None else backends).items():
+        named = by_name(model.backends if backends is None else backends, model.backends)
+        for name, given in named.items():
             member = model.member(name, given=None if backends is None else given)
             # What was trained is in the model's folder, not in the object that the user gave.
             if not isinstance(given, str | type) and member.trainable:
                 member = replace(member, given=type(given))
             members[name] = member
+        if JOINT in model.backends:
+            members[JOINT] = model.member(JOINT)
         fields = {
+            "joint_on_demand": JOINT not in (backends or ()),
             "coverage": model.coverage if members else None,
             "tagger": tagger_of(model),
             "encoder": _encoder_of(model, None, device),
@@ -174,7 +179,7 @@ class Ensemble:
 
     @property
     def loaded(self) -> dict[str, Backend]:
-        return {name: member.backend for name, member in self.backends.items()}
+        return {name: self._member(name).backend for name in self.backends}
 
     def reader(self, strict: bool = False, merge_tags: bool = False, **reading: Any) -> InputReader:
         """How to read input for these members. `reading` sets further fields of `InputReader`."""
@@ -199,43 +204,81 @@ class Ensemble:
         if keep_arcs:
             check_trees(batch.records)
             fixed = [record.tree for record in batch.records]
-        batch = self.prepare(batch)
-        proposals = self.propose(batch)
+        ensemble = self.for_text([batch])
+        batch = ensemble.prepare(batch)
+        proposals = ensemble.propose(batch)
         ranked = self.combination.decode_nbest(
             batch.sentences, proposals, settings, nbest, fixed, calibrate
         )
+        confidences = [decisions[0].confidence for decisions in ranked]
+        if self.coverage and (warning := self.coverage.out_of_depth(confidences)):
+            batch = batch.warned(depth=f"warning: {warning}")
         return Parse(batch, proposals, ranked)
 
-    def prepare(self, batch: Batch) -> Batch:
-        """The batch as the members are to see it: tagged, and with any warnings about its text.
+    def for_text(self, text: Sequence[Batch]) -> Self:
+        """The members that take part in parsing this text, as it was read."""
+        if not (self.joint_on_demand and JOINT in self.backends and len(self.members) > 1):
+            return self
+        if self._joint_tags and self.tags(text):
+            return replace(self, joint_on_demand=False)
+        others = {name: member for name, member in self.backends.items() if name != JOINT}
+        return replace(self, backends=others)
 
-        This runs once for a batch, and all that follows uses the sentences that it gives.
-        """
-        if self.encoder:
-            pairs = zip(batch.records, self.encoder.attach(batch.sentences), strict=True)
-            batch = replace(batch, records=[replace(own, sentence=new) for own, new in pairs])
-        every = self.retag or batch.plain_text
-        # Where the tagger tags every sentence, its tags take part in the vote.
-        batch = batch if every else batch.voted()
-        if every or (self.coverage and self.coverage.tagged):
-            batch = tagged(batch, self.tagger, every, len(self.members)).voted()
+    def tags(self, text: Sequence[Batch]) -> bool:
+        """Whether the tagger runs on this text."""
+        return self.tagger is not None and any(self._to_tag(self._voted(own)) for own in text)
+
+    def prepare(self, batch: Batch) -> Batch:
+        """The batch as the members are to see it. This runs once for a batch."""
+        return self.tag(self.encode(batch))
+
+    def encode(self, batch: Batch) -> Batch:
+        """The batch with the pretrained encoder's states, if a network is to read them."""
+        batch = self._voted(batch)
+        if self.encoder is None or batch.states is not None:
+            return batch
+        tags = isinstance(self.tagger, StoredTagger) and self._to_tag(batch)
+        if tags or any(member.neural for member in self.backends.values()):
+            return replace(batch, states=self.encoder.encode(batch.sentences))
+        return batch
+
+    def tag(self, batch: Batch) -> Batch:
+        """An encoded batch with the tags that it needs, and with any warnings about its text."""
+        every, chosen = self.retag or batch.plain_text, self._to_tag(batch)
+        if chosen and not every and (self.tagger or self._needs_tags):
+            batch = warned_of_untagged(batch, chosen, self.tagger is not None)
+        if chosen and self.tagger:
+            arcs: Literal["tree", "greedy"] | None = None
+            if self._joint_tags:
+                arcs = "tree"
+            elif self.tagger_votes and len(self.members) >= _FEWEST_FOR_TAGGER_VOTE:
+                arcs = "greedy"
+            batch = with_tags(batch, self.tagger, chosen, every, arcs)
+        if self.tagger and batch.skipped:
+            batch = with_tag_columns(batch)
+        batch = batch.voted()
         if self.backends and (warning := withheld_warning(batch.records)):
             return batch.warned(withheld=f"warning: {warning}")
         if batch.first and self.coverage:
             found = self.coverage.warnings(batch.sentences)
-            return batch.warned(**{warning: f"warning: {warning}" for warning in found})
+            return batch.warned(**{kind: f"warning: {text}" for kind, text in found.items()})
         return batch
 
     def propose(self, batch: Batch) -> dict[str, Sequence[KBestArcs]]:
-        """Every member's arcs for a prepared batch."""
-        return {name: self.proposal(name, batch) for name in self.members}
+        """Every member's arcs for a prepared batch, and the vote of a format 2 model's tagger."""
+        proposals = {name: self.proposal(name, batch) for name in self.members}
+        if batch.tagger_arcs and not self._joint_tags:
+            proposals[TAGGER_VOTE] = batch.tagger_arcs
+        return proposals
 
     def proposal(self, name: str, batch: Batch) -> Sequence[KBestArcs]:
         """One member's arcs for a prepared batch."""
         if name in self.systems:
             return batch.outside[name]
-        member = self.backends[name]
-        arcs = member.backend.parse(batch.sentences)
+        if name == JOINT and batch.tagger_arcs:
+            return batch.tagger_arcs
+        member = self._member(name)
+        arcs = member.parse(batch.sentences, batch.states)
         if not member.built_in:
             check_proposal(name, arcs, batch.records)
         return arcs
@@ -243,8 +286,35 @@ class Ensemble:
     def portable(self) -> Self:
         """The same with the backends' files inside, for other machines."""
         backends = {name: member.portable() for name, member in self.backends.items()}
-        tagger = self.tagger.portable() if isinstance(self.tagger, StoredTagger) else self.tagger
+        if isinstance(tagger := self.tagger, StoredTagger):
+            joint = backends[JOINT] if self._joint_tags else tagger.joint.portable()
+            tagger = replace(tagger, joint=joint)
         return replace(self, backends=backends, tagger=tagger, model=None)
+
+    @property
+    def _joint_tags(self) -> bool:
+        """Whether `joint` is a member and is the tagger, so that one pass serves both."""
+        if not isinstance(self.tagger, StoredTagger) or JOINT not in self.backends:
+            return False
+        return replace(self.backends[JOINT], given=None) == replace(self.tagger.joint, given=None)
+
+    @property
+    def _needs_tags(self) -> bool:
+        return any(getattr(own.backend, "needs_tags", True) for own in self.backends.values())
+
+    def _member(self, name: str) -> Member:
+        if name == JOINT and self._joint_tags:
+            return cast(StoredTagger, self.tagger).joint
+        return self.backends[name]
+
+    def _voted(self, batch: Batch) -> Batch:
+        # Where the tagger tags every sentence, the vote waits for its tags.
+        return batch if self.retag or batch.plain_text else batch.voted()
+
+    def _to_tag(self, batch: Batch) -> Sequence[int]:
+        if self.retag or batch.plain_text:
+            return range(len(batch.records))
+        return untagged(batch) if self.coverage and self.coverage.tagged else ()
 
     def _warn_of_unfitted(self) -> None:
         if self.model is None or self.calibrated or len(self.members) == 1:
@@ -260,68 +330,21 @@ class Ensemble:
             log.warning("warning: no weights were fitted for this subset; weighing by accuracy")
 
 
+def _priors(backends: Mapping[str, Member], systems: Mapping[str, System]) -> dict[str, Kind]:
+    """What is known of each member before any weights are fitted."""
+    priors: dict[str, Kind] = {
+        name: "grammar" if member.grammar else "backend" for name, member in backends.items()
+    }
+    return priors | dict.fromkeys(systems, "file")
+
+
+def _hears_tagger(model: Model | None) -> bool:
+    return model is not None and model.combination.predicted_weights.hears_tagger
+
+
 def _encoder_of(model: Model | None, folder: str | None, device: str) -> ModelEncoder | None:
     if model and model.encoder:
         return ModelEncoder(model.encoder, folder, device)
     if folder is not None:
         raise UsageError("`encoder` says where a model's encoder is, and this model has none")
     return None
-
-
-def _needs_model(backends: Sequence[Given] | None, grammar: str | None) -> bool:
-    """Whether these backends call for the English model when no other is named."""
-    return backends is None or any(
-        name.partition("@")[0] in BUILT_IN
-        and isinstance(given, str | type)
-        and not (grammar and Member(name).takes_grammar)
-        for name, given in by_name(backends).items()
-    )
-
-
-def _chosen(
-    backends: Sequence[str],
-    systems: Sequence[str],
-    asked: Sequence[str] | None,
-    without: Sequence[str],
-    fitted: Sequence[str],
-) -> list[str]:
-    """The members, in the model's order whatever that of `asked`.
-
-    All systems take part unless `asked` names some.
-    """
-    known = [*backends, *systems]
-    for name in asked or ():
-        if name not in known and not is_import_path(name) and name not in plugins():
-            raise unknown_backend(name, [*(backends or BUILT_IN), *systems])
-    for name in without:
-        if name not in (*known, *fitted, *(asked or ())):
-            raise unknown_backend(name, known)
-    wanted = known if asked is None else list(asked)
-    if not set(wanted) & set(systems):
-        wanted += systems
-    order = dict.fromkeys([*backends, *wanted])
-    if chosen := [name for name in order if name in wanted and name not in without]:
-        return chosen
-    raise UsageError("no backend or system is left to parse with")
-
-
-def _name_systems(
-    given: Systems,
-    fitted: Sequence[str],
-    taken: Sequence[str],
-    without: Sequence[str],
-    asked: Sequence[str] | None,
-) -> dict[str, System]:
-    """The files by name. The file of a system left out may be left out too."""
-    paths = [file for name, file in names_and_files(given) if not name or name in fitted]
-    if len(paths) < len(fitted):
-        needed = [name for name in fitted if name not in without]
-        if asked is not None and (not paths or any(name in fitted for name in asked)):
-            needed = [name for name in needed if name in asked]
-        if len(paths) != len(needed):
-            raise UsageError(
-                f"the model has weights for {len(fitted)} outside parsers ({', '.join(fitted)}); "
-                "pass the output of each as `systems`, or leave them out with `without`"
-            )
-        fitted = needed
-    return named_systems(given, [*BUILT_IN, *taken], fitted)

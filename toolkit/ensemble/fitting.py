@@ -1,41 +1,52 @@
 """Training a model: the backends on train, then the weights on sentences that they did not see."""
 
 import logging
-from collections.abc import Iterator, Mapping, Sequence
+import time
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from combiners.combination import Combination
-from combiners.constraints.definitions import HARD, Constraints
+from combiners.constraints.definitions import Constraints
 from combiners.constraints.files import read_constraints
-from toolkit.ensemble.backends import BUILT_IN
-from toolkit.ensemble.encoding import encode_treebank
-from toolkit.ensemble.jackknifing import fit_tagger, fit_tokeniser, has_upos
+from toolkit.ensemble.backends import BUILT_IN, JOINT
+from toolkit.ensemble.encoding import ModelEncoder
+from toolkit.ensemble.inheritance import check_first, starting_point
+from toolkit.ensemble.jackknifing import Predicted, fit_tagger, has_upos
 from toolkit.ensemble.member_fitting import fit_members, try_grammars
 from toolkit.ensemble.members import Member, grammar_takers
-from toolkit.ensemble.model import TOKENISER, Model, fingerprints, new_model_folder, own_entries
+from toolkit.ensemble.model import (
+    TAGGER,
+    TOKENISER,
+    Model,
+    fingerprints,
+    new_model_folder,
+    own_entries,
+)
+from toolkit.ensemble.refitting import refit
 from toolkit.ensemble.settings import TrainingSettings
 from toolkit.ensemble.training_data import TrainingData
-from toolkit.inputs.coverage import Coverage, withheld_warning
+from toolkit.ensemble.treebanks import Trees, check_treebanks, read_trees, sources_of
+from toolkit.ensemble.weighing import constrained, describe, weighed
 from toolkit.inputs.held_out import HeldOut, align_held_out
 from toolkit.inputs.naming import Systems, named_systems, names_and_files
-from toolkit.inputs.reader import MAX_WORDS, too_long
+from toolkit.inputs.reader import MAX_WORDS
 from toolkit.runtime.limits import free_memory
 from toolkit.tagging import Tokeniser
-from treebank import NO_HEAD, ArcweaveError, Example, UsageError
-from treebank.reading import check_trees, read_treebank
+from toolkit.tagging.udpipe_training import TokeniserSettings
+from treebank import ArcweaveError, Example, UsageError
 from treebank.record import Record
-from treebank.textfiles import check_standard_input, source_name
+from treebank.textfiles import check_standard_input
+
+__all__ = ["Trees", "check_training", "read_trees", "train_from", "train_model"]
 
 log = logging.getLogger("arcweave")
 
-# Without a dev set, every tenth sentence is held out, or fewer if that would pass this many words.
+# Without a dev set, a treebank of up to so many words is cross-validated in three folds, or in two.
+_THREE_FOLDS, _TWO_FOLDS = 3_000, 25_000
+# Of a larger one, every tenth sentence is held out, or fewer if that would pass this many words.
 _HELD_OUT_WORDS = 20_000
-
-# A file of trees, or its sentences.
-Trees = str | Path | Sequence[Record]
 
 
 def train_from(
@@ -49,36 +60,29 @@ def train_from(
     strict: bool = False,
 ) -> Model:
     """Read the user's data and train on it. `systems` are outside parsers' outputs for `dev`."""
-    if treebank is None:
-        if settings.backends or settings.tagger or settings.encoder or not systems:
+    first = settings.first
+    if treebank is None and first and dev is None:
+        raise UsageError("give `init` trees to go on from as `treebank`, or `dev` to fit weights")
+    if treebank is None and not first:
+        if settings.backends is None and systems:
+            settings = replace(settings, backends=())
+        learners = any(member.trainable for member in settings.members.values())
+        if learners or settings.wants_tagger or dev is None:
             raise UsageError("give the trees to learn from as `treebank`, or `systems` alone")
-        settings = replace(settings, backends=())
     if systems and dev is None:
         raise UsageError("outside parsers need `dev`, the gold trees of the text that they parse")
-    check_standard_input([treebank, dev, *(file for _, file in names_and_files(systems))])
-    train, held_out = (
-        [] if part is None else read_trees(part, encoding, max_words) for part in (treebank, dev)
-    )
-    files = named_systems(systems, [*BUILT_IN, *settings.members])
-    outside = align_held_out(
-        held_out, files, encoding, strict=strict, keep_words=bool(settings.members)
-    )
+    files = [file for _, file in names_and_files(systems)]
+    check_standard_input([*sources_of(treebank), *sources_of(dev), *files])
+    train = read_trees(treebank, encoding, max_words, strict, "train")
+    held_out = read_trees(dev, encoding, max_words, strict, "dev")
+    named = named_systems(systems, [*BUILT_IN, JOINT, *settings.members])
+    backends = bool(first.backends if first and treebank is None else settings.members)
+    keep_words = backends or JOINT in (settings.backends or ())
+    outside = align_held_out(held_out, named, encoding, strict=strict, keep_words=keep_words)
+    if first and treebank is None:
+        check_treebanks([], held_out)
+        return refit(first, outside, folder, settings)
     return train_model(train, held_out, folder, settings, outside)
-
-
-def read_trees(
-    trees: Trees, encoding: str | None = None, max_words: int = MAX_WORDS
-) -> list[Record]:
-    """Read and check a treebank to learn from."""
-    if isinstance(trees, str | Path):
-        if not (records := read_treebank(trees, encoding)):
-            raise ArcweaveError(f"{source_name(trees)}: the file has no sentences")
-    else:
-        check_trees(records := list(trees))
-    for record in records:
-        if len(record) > max_words:
-            raise record.error(too_long(len(record), max_words))
-    return records
 
 
 def train_model(
@@ -97,78 +101,84 @@ def train_model(
     gives `silver` trees, and a `tokeniser` that need not be trained.
     """
     aligned = aligned or HeldOut(dev)
-    outside, members, folds = aligned.arcs, _members(settings), settings.folds
-    if not members and not outside:
+    outside, members, first = aligned.arcs, _members(settings), settings.first
+    if not (members or outside or settings.wants_tagger):
         raise UsageError("there is nothing to train; give `treebank`, or `systems` with `dev`")
-    if folds and (outside or not 2 <= folds <= len(train)):
+    if (folds := settings.folds) and (outside or not 2 <= folds <= len(train)):
         raise UsageError("jackknifing needs from 2 folds to one a sentence, and no `systems`")
     if not dev and not folds:
-        train, dev = hold_out(train)
-    if members and not train:
+        train, dev, folds = _held_out(train, bool(first), bool(silver))
+    if not train and (settings.wants_tagger or any(own.trainable for own in members.values())):
         raise ArcweaveError("the training set has no sentences")
-    _check(train, dev)
+    check_treebanks(train, dev)
+    check_first(settings)
 
-    treebank = [record.example for record in train or dev]
-    combination = Combination.learn_constraints(treebank)
-    if settings.constraint_file is not None:
-        constraints = read_constraints(settings.constraint_file, combination.constraints)
-        combination = replace(combination, constraints=constraints)
-    for line in _describe(combination.constraints):
+    scored = aligned.records if outside else dev
+    data = TrainingData.of(train, scored, silver)
+    treebank = [example.example for example in data.train] or [record.example for record in dev]
+    members, combination, coverage = starting_point(first, members, treebank)
+    labels = {deprel for _, tree in treebank for deprel in tree.deprels}
+    labels |= first.labels if first else set()
+    combination = constrained(combination, settings.constraint_file, coverage.tags, labels)
+    for line in describe(combination.constraints):
         log.info("%s", line)
 
-    tagger = _wants_tagger(settings, treebank)
-    encoder, scored = None, aligned.records if outside else dev
-    data = TrainingData([r.example for r in train], [r.example for r in scored], silver)
-
+    tagger = _has_tagger(settings, treebank)
     with new_model_folder(Path(folder)) as draft:
         if tagger or settings.encoder:
             try_grammars(members.values(), data, settings.training)
+        encoder, chores, predictions = _encoder(settings), [], list[Predicted]()
         # The encoder's states go beside the model: the usual temporary folder may be in memory.
         with TemporaryDirectory(dir=draft) as scratch:
-            if settings.encoder:
-                device, states = settings.training.device, Path(scratch, "states")
-                encoder, stored = encode_treebank(
-                    settings.encoder, device, data.sentences, states, settings.jobs
-                )
-                data = data.with_sentences(stored)
-            chores = []
+            if encoder:
+                data = encoder.store(data, Path(scratch, "states"), settings.jobs)
             if tagger:
-                data = fit_tagger(data, settings, draft)
+                learners = [member for member in members.values() if member.learns_predicted_tags]
+                joint = replace(settings.joint, folder=draft / TAGGER)
+                tagger_folds = folds or settings.tagging.folds * bool(learners)
+                data, predictions = fit_tagger(joint, data, tagger_folds, settings)
                 if tokeniser:
                     tokeniser.save(draft / TOKENISER)
                 else:
-                    chores = [partial(fit_tokeniser, train, dev, settings.tagger_settings, draft)]
+                    chores = [partial(_fit_tokeniser, train, dev, settings, encoder, draft)]
             free_memory()
-            parts = fit_members(members.values(), data, (train, scored), settings, draft, chores)
-        held_out = [record.example for part, _ in parts for record in part]
-        proposals = {name: [own for _, arcs in parts for own in arcs[name]] for name in members}
-        # An outside parser's arcs count with either kind of tags.
+            gold, proposals = fit_members(
+                members.values(), data, (train, scored), folds, settings, draft, chores
+            )
+        # These members' arcs are the same with either kind of tags.
+        if tagger:
+            proposals[JOINT] = [arcs for _, own in predictions[: 1 + folds] for arcs in own * 2]
         proposals |= {name: [*arcs] * (1 + tagger) for name, arcs in outside.items()}
-        combination = combination.fit_weights(held_out, proposals)
-        for line in _accuracies(combination):
-            log.info("%s", line)
-        coverage = Coverage.learn([sentence for sentence, _ in treebank])
-        seen = fingerprints([*(r.sentence for r in dev), *(s for s, _ in held_out)])
-        model = Model(draft, list(members), list(outside), combination, coverage, seen)
-        replace(model, ranking=aligned.ranking, encoder=encoder).save()
+        fitted_on = fingerprints([*(r.sentence for r in dev), *(s for s, _ in gold)])
+        learned_from = fingerprints([example.sentence for example in data.train])
+        Model(
+            draft,
+            [*members, *[JOINT] * tagger],
+            list(outside),
+            weighed(combination, gold, proposals, first),
+            coverage,
+            fitted_on | (first.fitted_on if first else frozenset()),
+            ranking=aligned.ranking,
+            encoder=encoder.reference if encoder else None,
+            learned_from=learned_from | (first.learned_from if first else frozenset()),
+        ).save(first)
     return Model.load(folder)
 
 
 def check_training(train: Sequence[Record], folder: str | Path, settings: TrainingSettings) -> None:
     """Refuse now what `train_model` would refuse, for a caller that has long work to do first."""
-    data = TrainingData([record.example for record in train], [])
     own_entries(Path(folder))
-    _check(train, [])
-    _wants_tagger(settings, data.train)
+    check_treebanks(train, [])
+    _has_tagger(settings, [record.example for record in train])
     if settings.constraint_file is not None:
         read_constraints(settings.constraint_file, Constraints())
-    try_grammars(_members(settings).values(), data, settings.training)
+    try_grammars(_members(settings).values(), TrainingData.of(train, [], []), settings.training)
 
 
-def _wants_tagger(settings: TrainingSettings, treebank: Sequence[Example]) -> bool:
-    if any(map(has_upos, treebank)):
-        return settings.tagger or bool(settings.encoder)
-    if settings.tagger:
+def _has_tagger(settings: TrainingSettings, treebank: Sequence[Example]) -> bool:
+    if settings.init or any(has_upos(sentence) for sentence, _ in treebank):
+        return settings.wants_tagger
+    if settings.tagger or JOINT in (settings.backends or ()):
         raise ArcweaveError("a tagger cannot be trained: the treebank has no UPOS tags")
     return False
 
@@ -185,54 +195,37 @@ def _members(settings: TrainingSettings) -> dict[str, Member]:
     return members
 
 
-def hold_out(train: Sequence[Record]) -> tuple[list[Record], list[Record]]:
-    """The sentences to train on, and those that stand in for a dev set."""
+def _held_out(
+    train: Sequence[Record], going_on: bool, distilling: bool
+) -> tuple[Sequence[Record], Sequence[Record], int]:
+    """Without dev: the sentences to train on, those that stand in for dev, and the folds."""
     if len(train) < 2:
         raise ArcweaveError("without `dev`, training needs at least two sentences")
-    step = min(len(train), max(10, sum(map(len, train)) // _HELD_OUT_WORDS))
+    if (words := sum(map(len, train))) <= _TWO_FOLDS and not distilling:
+        # The weights of a first model need less evidence, and an annotator is waiting.
+        folds = min(len(train), 3 if words <= _THREE_FOLDS and not going_on else 2)
+        log.info("no dev set: cross-validating in %d folds, and then learning from all", folds)
+        return train, [], folds
+    step = min(len(train), max(10, words // _HELD_OUT_WORDS))
     log.info("no dev set: holding out one training sentence in %d for the weights", step)
-    return [r for at, r in enumerate(train, 1) if at % step], list(train[step - 1 :: step])
+    return [r for at, r in enumerate(train, 1) if at % step], train[step - 1 :: step], 0
 
 
-def _check(train: Sequence[Record], dev: Sequence[Record]) -> None:
-    for records in filter(None, (train, dev)):
-        arcs = (zip(r.tree.heads, r.tree.deprels, strict=True) for r in records)
-        if not any(head != NO_HEAD and deprel != "_" for own in arcs for head, deprel in own):
-            raise records[0].error("no word in this set has both HEAD and DEPREL to learn from")
-        if warning := withheld_warning(records):
-            log.warning("warning: %s", warning)
-    known, fresh = (fingerprints([record.sentence for record in part]) for part in (train, dev))
-    if 4 * len(known & fresh) > len(fresh):
-        log.warning(
-            "warning: %d dev sentences are in train too, so the weights will trust whichever "
-            "backend memorises best",
-            len(known & fresh),
-        )
+def _encoder(settings: TrainingSettings) -> ModelEncoder | None:
+    first, device = settings.first, settings.training.device
+    if first:
+        return ModelEncoder(first.encoder, settings.encoder, device) if first.encoder else None
+    return ModelEncoder.new(settings.encoder, device) if settings.encoder else None
 
 
-def _accuracies(combination: Combination) -> Iterator[str]:
-    predicted = combination.predicted_weights.accuracies
-    for name, accuracy in combination.weights.accuracies.items():
-        line = f"{name}: {accuracy.overall:.1%} of its held-out arcs are right"
-        if name in predicted:
-            line += f", and {predicted[name].overall:.1%} with predicted tags"
-        yield line
-
-
-def _describe(constraints: Constraints) -> Iterator[str]:
-    groups = [
-        f"{unique.group.name}{'' if unique.penalty == HARD else ' (soft)'}"
-        for unique in constraints.unique
-    ]
-    yield f"unique label groups: {', '.join(groups) or 'none'}"
-    sizes: Mapping[bool, int] = {
-        hard: sum(
-            len(barrier.tags) + len(barrier.functions)
-            for barrier in constraints.barriers
-            if (barrier.penalty == HARD) == hard
-        )
-        for hard in (True, False)
-    }
-    yield f"barriers: {sizes[True]:,} hard, {sizes[False]:,} soft"
-    if not constraints.single_root:
-        yield "a sentence may have several roots"
+def _fit_tokeniser(
+    train: Sequence[Record],
+    dev: Sequence[Record],
+    settings: TrainingSettings,
+    encoder: ModelEncoder | None,
+    folder: Path,
+) -> None:
+    start = time.monotonic()
+    tokeniser = Tokeniser.fit(train, dev, settings.tokeniser or TokeniserSettings())
+    tokeniser.save(folder / TOKENISER)
+    log.info("tokeniser: trained in %.0f s", time.monotonic() - start)

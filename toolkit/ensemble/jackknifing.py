@@ -6,18 +6,17 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
+from typing import NamedTuple, cast
 
-from toolkit.ensemble.model import TAGGER, TOKENISER
-from toolkit.ensemble.settings import TaggerSettings, TrainingSettings
-from toolkit.ensemble.training_data import TrainingData, words
+from parsers.neural.examples import TrainingExample, inputs_of
+from toolkit.ensemble.members import Member
+from toolkit.ensemble.settings import TrainingSettings
+from toolkit.ensemble.tagging import TaggingNetwork, no_arcs
+from toolkit.ensemble.training_data import TrainingData, without_fold, words
 from toolkit.parallel.workers import mapped
 from toolkit.runtime.limits import free_memory
-from toolkit.tagging import Tokeniser
-from toolkit.tagging.udpipe_training import TokeniserSettings
-from treebank import ArcweaveError, Example, Sentence, Training
+from treebank import KBestArcs, Sentence, Training
 from treebank.batching import batches
-from treebank.record import Record
 from treebank.sentence import BLANK
 
 log = logging.getLogger("arcweave")
@@ -25,73 +24,72 @@ log = logging.getLogger("arcweave")
 _SAMPLED_WORDS = 100_000
 
 
-def fit_tagger(data: TrainingData, settings: TrainingSettings, folder: Path) -> TrainingData:
-    """Store a tagger in a model's folder, and return the data with `jackknifed` tags.
+class Predicted(NamedTuple):
+    """What a tagger made of sentences that it did not learn from."""
 
-    Dev gets the tags of that tagger, and each fold of train those of one trained without it.
+    sentences: list[Sentence]
+    arcs: list[KBestArcs]
+
+
+def fit_tagger(
+    joint: Member, data: TrainingData, folds: int, settings: TrainingSettings
+) -> tuple[TrainingData, list[Predicted]]:
+    """Store the tagger, and train one more without each fold of the treebank.
+
+    Returns the data with jackknifed tags, and the predictions for dev and then for each fold.
     """
-    own, gold = settings.tagger_settings, len(data.train)
     # A sample of the silver shows the errors as well as all of it, in less time.
     step = -(-words(data.silver) // max(words(data.train), _SAMPLED_WORDS)) or 1
-    sample = [*data.train, *data.silver[::step]]
-    places = [*range(gold), *range(gold + len(data.dev), len(data.sentences), step)]
-    fit = partial(_fit_and_tag, dev=data.dev, training=settings.training, settings=own)
-    tasks = [partial(fit, data.epoch, data.dev, folder / TAGGER, arcs=True)]
-    tagged = [list(range(gold, gold + len(data.dev)))]
-    for fold in range(own.folds):
-        rest = [example for at, example in enumerate(sample) if at % own.folds != fold]
-        if any(map(has_upos, rest)) and any(max(tree.heads) >= 0 for _, tree in rest):
-            # The tagger's arcs serve only where the combiner's weights are fitted.
-            held_out, weighed = sample[fold :: own.folds], bool(settings.folds)
-            tasks.append(partial(fit, rest, held_out, None, arcs=weighed))
-            tagged.append(places[fold :: own.folds])
-    sentences = data.sentences
-    results = mapped(operator.call, tasks, min(settings.jobs, len(tasks)))
-    for numbers, predicted in zip(tagged, results, strict=True):
-        for at, sentence in zip(numbers, predicted, strict=True):
-            jackknifed = replace(sentence, forms=sentences[at].forms, states=sentences[at].states)
-            sentences[at] = replace(sentences[at], jackknifed=jackknifed)
-    return data.with_sentences(sentences)
+    sample = data.silver[::step]
+    fit = partial(_fit_and_predict, dev=data.dev, training=settings.training)
+    tasks = [partial(fit, joint, data.epoch, [data.dev])]
+    for fold in range(folds):
+        rest = without_fold(data.train, fold, folds) + without_fold(sample, fold, folds)
+        held_out = [data.train[fold::folds], sample[fold::folds]]
+        tasks.append(partial(fit, replace(joint, folder=None), rest, held_out))
+    [of_dev], *of_folds = mapped(operator.call, tasks, min(settings.jobs, len(tasks)))
+
+    train, silver = list(data.train), list(data.silver)
+    for fold, (of_train, of_sample) in enumerate(of_folds):
+        train[fold::folds] = _jackknifed(train[fold::folds], of_train)
+        sampled = slice(fold * step, None, folds * step)
+        silver[sampled] = _jackknifed(silver[sampled], of_sample)
+    tagged = TrainingData(train, _jackknifed(data.dev, of_dev), silver)
+    return tagged, [of_dev, *(of_train for of_train, _ in of_folds)]
 
 
-def has_upos(example: Example) -> bool:
+def has_upos(sentence: Sentence) -> bool:
     """Whether a tagger can learn from the sentence."""
-    return set(example.sentence.upos) != {BLANK}
+    return set(sentence.upos) != {BLANK}
 
 
-def fit_tokeniser(
-    train: Sequence[Record], dev: Sequence[Record], settings: TaggerSettings, folder: Path
-) -> None:
-    """Store a tokeniser in a model's folder. If UDPipe fails, the model gets its fixed rules."""
-    start = time.monotonic()
-    try:
-        tokeniser = Tokeniser.fit(train, dev, settings)
-    except ArcweaveError as error:
-        log.warning("warning: %s; the model will tokenise by fixed rules", error)
-        tokeniser = Tokeniser.fit(train[:1], (), TokeniserSettings(epochs=0))
-    tokeniser.save(folder / TOKENISER)
-    log.info("tokeniser: trained in %.0f s", time.monotonic() - start)
+def _jackknifed(examples: Sequence[TrainingExample], found: Predicted) -> list[TrainingExample]:
+    pairs = zip(examples, found.sentences, strict=True)
+    # The forms are shared again, after their trip to another process.
+    return [replace(own, jackknifed=replace(new, forms=own.sentence.forms)) for own, new in pairs]
 
 
-def _fit_and_tag(
-    train: Sequence[Example],
-    held_out: Sequence[Example],
-    folder: Path | None,
+def _fit_and_predict(
+    joint: Member,
+    train: Sequence[TrainingExample],
+    held_out: Sequence[Sequence[TrainingExample]],
     *,
-    arcs: bool,
-    dev: Sequence[Example],
+    dev: Sequence[TrainingExample],
     training: Training,
-    settings: TaggerSettings,
-) -> list[Sentence]:
-    from parsers.tagger.tagger import NeuralTagger
-
+) -> list[Predicted]:
+    tags = joint.init or any(has_upos(own.sentence) for own in train)
+    if not (joint.folder or (tags and any(max(own.tree.heads) >= 0 for own in train))):
+        # All of a tiny treebank's annotation may lie in the one fold.
+        return [Predicted(inputs_of(part)[0], [no_arcs(len(e)) for e in part]) for part in held_out]
     start = time.monotonic()
-    tagger = NeuralTagger.fit(train, dev, training, settings.network())
-    log.info(
-        "tagger: trained%s in %.0f s", "" if folder else " for a fold", time.monotonic() - start
-    )
+    tagger = cast(TaggingNetwork, joint.fit(train, dev, training))
+    fold = "" if joint.folder else " for a fold"
+    log.info("tagger: trained%s in %.0f s", fold, time.monotonic() - start)
     free_memory()
-    if folder:
-        folder.mkdir()
-        tagger.save(folder)
-    return [own for batch in batches(s for s, _ in held_out) for own in tagger.tag(batch, arcs)]
+    predictions = [Predicted([], []) for _ in held_out]
+    for part, predicted in zip(held_out, predictions, strict=True):
+        for batch in batches(part):
+            sentences, arcs = tagger.analyse(*inputs_of(batch), True, "tree")
+            predicted.sentences.extend(sentences)
+            predicted.arcs.extend(arcs)
+    return predictions

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from combiners.pool import Proposals
+from parsers.neural.examples import TrainingExample, inputs_of
 from toolkit.ensemble.members import Member
 from toolkit.ensemble.model import member_folder
 from toolkit.ensemble.settings import TrainingSettings
@@ -37,12 +37,14 @@ def fit_members(
     members: Iterable[Member],
     data: TrainingData,
     records: tuple[Sequence[Record], Sequence[Record]],
+    folds: int,
     settings: TrainingSettings,
     folder: Path,
     chores: Sequence[Callable[[], None]],
-) -> list[tuple[list[Record], Proposals]]:
-    """Store the backends, and return their arcs for dev and for each fold that was held out.
+) -> tuple[list[Example], dict[str, list[KBestArcs]]]:
+    """Store the backends, and return the held-out sentences with each backend's arcs for them.
 
+    Those are dev and then each fold, first with their own tags and then with any predicted ones.
     `records` are train and dev as they were read. The `chores` share the processes.
     """
     # Rules and counts are quick and go first: a grammar's faults show before a long wait, and their
@@ -50,38 +52,50 @@ def fit_members(
     ordered = sorted(members, key=lambda own: ("grammar" not in own.options, not own.gold_only))
     stored = [replace(member, folder=member_folder(folder, member.name)) for member in ordered]
     train, dev = records
-    runs = [(stored, data, _both_taggings(dev, data.dev))]
-    for fold in range(folds := settings.folds):
-        held_out = _both_taggings(train[fold::folds], data.train[fold::folds])
-        runs.append((ordered, data.without_fold(fold, folds), held_out))
+    learned = data
+    if not settings.tagging.folds:
+        learned = data.mapped(lambda own: replace(own, jackknifed=None))
+    runs = [(stored, learned, dev, data.dev)]
+    for fold in range(folds):
+        held_out = train[fold::folds], data.train[fold::folds]
+        runs.append((ordered, learned.without_fold(fold, folds), *held_out))
     tasks: list[Callable[[], Any]] = [
-        partial(_fit_backend, member, learned, held_out, settings.training)
-        for fitted, learned, held_out in runs
+        partial(_fit_and_parse, member, learned, read, _taggings(examples), settings.training)
+        for fitted, learned, read, examples in runs
         for member in fitted
     ]
     # The tokeniser takes long, and should not be left to run alone at the end.
     tasks = [*chores, *tasks]
     results = list(mapped(operator.call, tasks, max(1, min(settings.jobs, len(tasks)))))
-    arcs = iter(results[len(chores) :])
-    return [(part, {member.name: next(arcs) for member in fitted}) for fitted, _, part in runs]
+    proposals: dict[str, list[KBestArcs]] = {member.name: [] for member in ordered}
+    for member, arcs in zip(ordered * len(runs), results[len(chores) :], strict=True):
+        proposals[member.name] += arcs
+    gold = [own.example for *_, examples in runs for part in _taggings(examples) for own in part]
+    return gold, proposals
 
 
-def _both_taggings(records: Sequence[Record], examples: Sequence[Example]) -> list[Record]:
-    """The records with their own tags, and then once more with any predicted ones."""
-    given = [replace(own, sentence=s) for own, (s, _) in zip(records, examples, strict=True)]
-    return given + [replace(r, sentence=s) for r in given if (s := r.sentence.jackknifed)]
+def _taggings(examples: Sequence[TrainingExample]) -> list[Sequence[TrainingExample]]:
+    """The examples with their own tags, and then once more with any predicted ones."""
+    predicted = [replace(own, sentence=own.jackknifed) for own in examples if own.jackknifed]
+    return [examples, predicted] if predicted else [examples]
 
 
-def _fit_backend(
-    member: Member, data: TrainingData, held_out: Sequence[Record], training: Training
+def _fit_and_parse(
+    member: Member,
+    data: TrainingData,
+    records: Sequence[Record],
+    taggings: Sequence[Sequence[TrainingExample]],
+    training: Training,
 ) -> list[KBestArcs]:
-    """Fit one member, and parse `held_out` with it."""
     start = time.monotonic()
     backend = member.fit(data.train if member.gold_only else data.epoch, data.dev, training)
-    if member.trainable:
+    if member.trainable and not member.kept:
         fold = "" if member.folder else " for a fold"
         log.info("%s: trained%s in %.0f s", member.name, fold, time.monotonic() - start)
     free_memory()
-    arcs = [own for batch in batches(r.sentence for r in held_out) for own in backend.parse(batch)]
-    check_proposal(member.name, arcs, held_out)
-    return arcs
+    found = []
+    for examples in taggings:
+        arcs = [a for part in batches(examples) for a in member.parse(*inputs_of(part), backend)]
+        check_proposal(member.name, arcs, records)
+        found += arcs
+    return found

@@ -2,16 +2,26 @@
 
 import inspect
 import logging
+import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Self, cast
 
-from toolkit.ensemble.backends import BUILT_IN, Given, Options, backend_class, split_name
+from parsers.neural.examples import States, TrainingExample
+from toolkit.ensemble.backends import BUILT_IN, JOINT, Given, Options, backend_class, split_name
 from toolkit.ensemble.packing import Files, packed, unpacked
-from treebank import Backend, Example, GrammarBackend, TrainableBackend, Training, UsageError
+from treebank import (
+    Backend,
+    GrammarBackend,
+    KBestArcs,
+    Sentence,
+    TrainableBackend,
+    Training,
+    UsageError,
+)
 from treebank.settings import with_options
 from treebank.storage import read_json, write_json
 
@@ -25,7 +35,8 @@ _SEED_STRIDE = 1009
 class Member:
     """A backend's state comes from a model's folder, that folder's files, a grammar, or nowhere.
 
-    Its code is what the user has `given`, or else the installed backend called `name`.
+    Its code is what the user has `given`, or else the installed backend called `name`. `init` is
+    its folder in a first model: a network goes on from that, and any other backend is kept.
     """
 
     name: str
@@ -34,6 +45,7 @@ class Member:
     grammar: str | None = None
     files: Files | None = None
     given: Given | None = None
+    init: Path | None = None
 
     @property
     def code(self) -> Any:
@@ -43,7 +55,7 @@ class Member:
 
     @property
     def built_in(self) -> bool:
-        return split_name(self.name)[0] in BUILT_IN
+        return split_name(self.name)[0] in (*BUILT_IN, JOINT)
 
     @property
     def trainable(self) -> bool:
@@ -61,10 +73,37 @@ class Member:
     def gold_only(self) -> bool:
         return bool(getattr(self.code, "gold_only", False))
 
+    @property
+    def neural(self) -> bool:
+        """Whether it is one of our networks, which read a pretrained encoder's states."""
+        return self.built_in and getattr(self.code, "neural", False)
+
+    @property
+    def kept(self) -> bool:
+        return self.init is not None and not self.neural
+
+    @property
+    def learns_predicted_tags(self) -> bool:
+        """Whether training it calls for jackknifed tags."""
+        if not self.neural:
+            return False
+        if self.init is None:
+            return bool(with_options(self.code.defaults, self.options).predicted_tags)
+        from parsers.neural.transfer import inherited
+
+        return bool(inherited(self.code.load(self.init, {}).settings, self.options).predicted_tags)
+
     @cached_property
     def backend(self) -> Backend:
         """Loaded at first use, and not pickled: each worker loads its own."""
         return self.load()
+
+    def parse(
+        self, sentences: Sequence[Sentence], states: States | None, backend: Any = None
+    ) -> list[KBestArcs]:
+        """The arcs of the member's backend, or of a `backend` that was just trained for it."""
+        parse: Callable[..., list[KBestArcs]] = (self.backend if backend is None else backend).parse
+        return parse(sentences, states) if self.neural else parse(sentences)
 
     def check_options(self) -> None:
         """Refuse the settings that the backend is known not to have."""
@@ -75,17 +114,23 @@ class Member:
         elif not self.trainable:
             raise self._unknown(next(iter(self.options)))
 
-    def fit(self, train: Sequence[Example], dev: Sequence[Example], training: Training) -> Backend:
+    def fit(
+        self, train: Sequence[TrainingExample], dev: Sequence[TrainingExample], training: Training
+    ) -> Backend:
         """The backend, trained if it learns, and saved if the member has a folder."""
-        if not self.trainable:
-            if self.folder and self.options:
-                self.folder.mkdir()
-                write_json(self.folder / _SETTINGS, _FORMAT, {"settings": self.options})
-            return self.load()
+        if self.kept or not self.trainable:
+            ready = replace(self, folder=self.init)
+            if self.folder:
+                ready.store(self.folder)
+            return ready.load()
         seed = training.seed + _SEED_STRIDE * (split_name(self.name)[1] - 1)
-        backend = self._with_options(
-            partial(self.code.fit, train, dev, replace(training, seed=seed))
-        )
+        training = replace(training, seed=seed)
+        if self.neural:
+            fit = partial(self.code.fit, train, dev, training, init=self.init)
+        else:
+            plain = [own.example for own in train], [own.example for own in dev]
+            fit = partial(self.code.fit, *plain, training)
+        backend = self._with_options(fit)
         if self.folder is None:
             return backend
         self.folder.mkdir()
@@ -100,15 +145,24 @@ class Member:
                 raise UsageError(f"'{self.name}' is already made, and takes no settings")
             return cast(Backend, self.code)
         kind: Any = self.code
-        if self.grammar is not None and not self.options:
-            return cast(Backend, kind.from_grammar(self.grammar))
+        stored = self.trainable and (self.folder or self.files)
+        if self.grammar is not None and not (stored and hasattr(kind, "with_grammar")):
+            if not self.options:
+                return cast(Backend, kind.from_grammar(self.grammar))
+            if not self.trainable:
+                raise UsageError(f"'{self.name}' is built from the grammar, and takes no settings")
+            with unpacked({}) as folder:
+                kind.from_grammar(self.grammar).save(folder)
+                return self._with_options(partial(kind.load, folder))
         if self.trainable:
             with self._stored() as folder:
-                return self._with_options(partial(kind.load, folder))
-        if self.grammar is not None:
-            raise UsageError(f"'{self.name}' is built from the grammar, and takes no settings")
+                backend: Any = self._with_options(partial(kind.load, folder))
+            return cast(Backend, backend.with_grammar(self.grammar) if self.grammar else backend)
         self.check_options()
-        options = {**self._trained_options(), **self.options}
+        trained = {k: text for k, text in self._trained_options().items() if k not in self.options}
+        if hasattr(kind, "check_stored"):
+            kind.check_stored(trained)
+        options = {**trained, **self.options}
         arguments = [with_options(kind.defaults, options)] if options else []
         try:
             inspect.signature(kind).bind(*arguments)
@@ -117,13 +171,28 @@ class Member:
             raise UsageError(f"'{self.name}' cannot be built with {wanted}: {error}") from error
         return cast(Backend, kind(*arguments))
 
+    def store(self, folder: Path) -> None:
+        """Make the folder from which a model loads the backend as it is now, if it needs one."""
+        if not self.trainable:
+            if options := {**self._trained_options(), **self.options}:
+                folder.mkdir()
+                write_json(folder / _SETTINGS, _FORMAT, {"settings": options})
+        elif self.folder and self.grammar is None and not self.options:
+            shutil.copytree(self.folder, folder)
+        else:
+            folder.mkdir()
+            cast(TrainableBackend, self.load()).save(folder)
+
     def portable(self) -> Self:
         """The same with its files and any user's class inside, for a machine without our disks."""
         member = self if self.built_in else replace(self, given=self.code)
-        if self.folder is None and (self.grammar is None or not self.trainable):
+        if self.grammar is not None and self.trainable:
+            with unpacked({}) as scratch:
+                replace(self, options={}).store(scratch / "backend")
+                return replace(member, folder=None, grammar=None, files=packed(scratch / "backend"))
+        if self.folder is None:
             return member
-        with self._stored() as folder:
-            return replace(member, folder=None, grammar=None, files=packed(folder))
+        return replace(member, folder=None, files=packed(self.folder))
 
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "backend"}
@@ -150,14 +219,10 @@ class Member:
             path = folder / _SETTINGS
             return dict(read_json(path, _FORMAT)["settings"]) if path.exists() else {}
 
-    @contextmanager
-    def _stored(self) -> Iterator[Path]:
-        if self.folder is None and self.grammar is None and self.files is None:
+    def _stored(self) -> AbstractContextManager[Path]:
+        if self.folder is None and self.files is None:
             raise UsageError(f"the backend '{self.name}' must be trained first; pass `model`")
-        with unpacked(self.folder or self.files or {}) as folder:
-            if self.folder is None and self.grammar is not None:
-                self.code.from_grammar(self.grammar).save(folder)
-            yield folder
+        return unpacked(self.folder or self.files or {})
 
 
 class _WatchedOptions(Mapping[str, str]):

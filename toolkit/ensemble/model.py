@@ -11,32 +11,36 @@ from typing import Any, Self
 
 from combiners.combination import Combination
 from toolkit import __version__
-from toolkit.ensemble.backends import Given, Options, is_import_path, unknown_backend
+from toolkit.ensemble.backends import JOINT, Given, Options, runs_other_code, unknown_backend
 from toolkit.ensemble.members import Member
 from toolkit.inputs.coverage import Coverage
 from treebank import ArcweaveError, Backend, Sentence, UsageError
 from treebank.atomic import whole_folder
 from treebank.storage import damaged, read_json, write_json
 
-FORMAT = 2
+FORMAT = 3
 BUNDLED = Path(__file__).parents[1] / "english"
 # The models that come with the package, by the names that stand for their folders.
-NAMED = {"english": BUNDLED, "english-large": BUNDLED.with_name("english-large")}
+NAMED = {name: BUNDLED.with_name(name) for name in ("english", "english-large", "multilingual")}
 TAGGER, TOKENISER = "tagger", "tokeniser"
 # Format 1 holds both in one file.
 UDPIPE_TAGGER = "tagger.udpipe"
 _MANIFEST = "model.json"
 _COMBINATION = "combination.json"
+_NOTICE, _INHERITED_NOTICE = "NOTICE", "NOTICE.init"
 _TELLING_LENGTH = 5
+# Up to this share, sentences are common phrases that recur from one file to another.
+CHANCE_OVERLAP = 0.02
 
 
 @dataclass(frozen=True)
 class Model:
     """`systems` names the outside parsers that have weights, in the order of their files.
 
-    `fitted_on` holds fingerprints of the sentences that the weights were fitted on. `ranking`
-    has the outside parsers from the best on dev to the worst. `encoder` has the name, revision and
-    checksum of the pretrained encoder, if the networks read one.
+    `fitted_on` holds fingerprints of the sentences that the weights were fitted on, and
+    `learned_from` of those that the backends learned from. `ranking` has the outside parsers from
+    the best on dev to the worst. `encoder` has the name, revision and checksum of the pretrained
+    encoder, if the networks read one.
     """
 
     folder: Path
@@ -48,6 +52,7 @@ class Model:
     checksums: Mapping[str, int] = field(default_factory=dict)
     ranking: Sequence[str] = ()
     encoder: Mapping[str, Any] | None = None
+    learned_from: frozenset[int] = frozenset()
 
     @classmethod
     def load(cls, folder: str | Path | None) -> Self:
@@ -60,6 +65,8 @@ class Model:
             folder = NAMED.get(str(folder), folder)
         if not (folder / _MANIFEST).is_file():
             cause = f"it has no {_MANIFEST}" if folder.exists() else "there is no such folder"
+            if not folder.exists() and folder.name.isalpha() and len(folder.parts) == 1:
+                cause += f"; the bundled models are {', '.join(NAMED)}, the last for any language"
             raise ArcweaveError(f"{folder}: not a model: {cause}")
         manifest = read_json(folder / _MANIFEST, FORMAT)
         try:
@@ -76,12 +83,20 @@ class Model:
                 manifest["checksums"],
                 ranking=tuple(manifest.get("ranking", ())),
                 encoder=manifest.get("encoder"),
+                learned_from=frozenset(manifest.get("learned_from", ())),
             )
         except (KeyError, TypeError, AttributeError, ValueError) as error:
             raise damaged(folder / _MANIFEST) from error
 
-    def save(self) -> None:
-        """Complete the folder, which already holds the backends and any tagger."""
+    def save(self, first: "Model | None" = None) -> None:
+        """Complete the folder, which already holds the backends and any tagger.
+
+        The credits and licence of a `first` model hold for one that goes on from it.
+        """
+        if first and (first.folder / _NOTICE).is_file():
+            shutil.copyfile(first.folder / _NOTICE, self.folder / _INHERITED_NOTICE)
+        elif first and first.holds(_INHERITED_NOTICE):
+            shutil.copyfile(first.folder / _INHERITED_NOTICE, self.folder / _INHERITED_NOTICE)
         write_json(self.folder / _COMBINATION, FORMAT, self.combination.to_json())
         files = sorted(path for path in self.folder.rglob("*") if path.is_file())
         manifest = {
@@ -93,6 +108,7 @@ class Model:
             "checksums": {f.relative_to(self.folder).as_posix(): _checksum(f) for f in files},
             "coverage": vars(self.coverage),
             "fitted_on": sorted(self.fitted_on),
+            "learned_from": sorted(self.learned_from),
         }
         write_json(self.folder / _MANIFEST, FORMAT, manifest)
 
@@ -101,17 +117,27 @@ class Model:
         stored = any(name.partition("/")[0] == part for name in self.checksums)
         return stored and part not in self.backends
 
+    @property
+    def has_tagger(self) -> bool:
+        return self.holds(TAGGER) or self.holds(UDPIPE_TAGGER)
+
+    @property
+    def labels(self) -> set[str]:
+        """The labels that its members gave to the held-out sentences."""
+        accuracies = self.combination.weights.accuracies.values()
+        return {deprel for accuracy in accuracies for deprel in accuracy.by_label}
+
     def member(
         self, name: str, options: Options | None = None, given: Given | None = None
     ) -> Member:
         """One stored backend. A model imports nothing, so a user's own must be `given` again."""
-        if name not in self.backends:
+        if name not in self.backends and not (name == JOINT and self.holds(TAGGER)):
             raise unknown_backend(name, self.backends)
-        if given is None and is_import_path(name):
+        if given is None and runs_other_code(name):
             everyone = ",".join(self.backends)
             raise UsageError(
                 f"the model was trained with '{name}', and a model never imports code by itself; "
-                f'if you trust that module, name it again, as in `backends="{everyone}"`, '
+                f'if you trust it, name it again, as in `backends="{everyone}"`, '
                 "or else leave it out with `without`"
             )
         return Member(name, options or {}, member_folder(self.folder, name), given=given)
@@ -122,13 +148,16 @@ class Model:
 
     def fitted_share(self, sentences: Sequence[Sentence]) -> float:
         """The share of these sentences, short ones aside, that the weights were fitted on."""
-        marks = fingerprints(sentences)
-        return len(marks & self.fitted_on) / max(1, len(marks))
+        return _share(fingerprints(sentences), self.fitted_on)
+
+    def learned_share(self, sentences: Sequence[Sentence]) -> float:
+        """The same for the sentences that the backends learned from."""
+        return _share(fingerprints(sentences), self.learned_from)
 
 
 def member_folder(model: Path, name: str) -> Path:
     """Where a model keeps a backend. Windows allows no colon in a folder's name."""
-    return model / name.replace(":", "-")
+    return model / (TAGGER if name == JOINT else name).replace(":", "-")
 
 
 def fingerprints(sentences: Sequence[Sentence]) -> frozenset[int]:
@@ -168,6 +197,10 @@ def own_entries(path: Path) -> set[str]:
     except (OSError, ValueError, KeyError, TypeError):
         pass
     raise ArcweaveError(f"{path}: exists and is not a model; choose another place for `model`")
+
+
+def _share(marks: frozenset[int], known: frozenset[int]) -> float:
+    return len(marks & known) / max(1, len(marks))
 
 
 def _checksum(path: Path) -> int:

@@ -2,48 +2,42 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import Literal, Protocol, cast
 
-from combiners.weighting.stacking import FEWEST_MEMBERS
-from toolkit.ensemble.model import TAGGER, TOKENISER, UDPIPE_TAGGER, Model
-from toolkit.ensemble.packing import Files, packed, unpacked
+from parsers.neural.examples import States
+from toolkit.ensemble.backends import JOINT
+from toolkit.ensemble.members import Member
+from toolkit.ensemble.model import NAMED, TAGGER, TOKENISER, UDPIPE_TAGGER, Model
 from toolkit.inputs.reader import HOW_TO_TAG, Batch
 from toolkit.tagging import Tagger, Tokeniser
-from treebank import ArcweaveError, UsageError
+from treebank import ArcweaveError, KBestArcs, Sentence, UsageError
 from treebank.record import Record
 from treebank.sentence import BLANK, TAG_COLUMNS
 
-if TYPE_CHECKING:
-    from parsers.tagger.tagger import NeuralTagger
+
+class TaggingNetwork(Protocol):
+    """What `parsers.tagger` offers besides being a backend."""
+
+    def analyse(
+        self,
+        sentences: Sequence[Sentence],
+        states: States | None,
+        tags: bool,
+        decoding: Literal["tree", "greedy"] | None,
+    ) -> tuple[list[Sentence], list[KBestArcs]]: ...
 
 
 @dataclass(frozen=True)
 class StoredTagger:
-    """A model's tokeniser, and its neural tagger, which each process loads when it first tags."""
+    """A model's tokeniser, and the member whose network tags."""
 
     tokeniser: Tokeniser
-    source: Path | Files
+    joint: Member
 
-    def tag(self, records: Sequence[Record], arcs: bool = True) -> list[Record]:
-        """Copies of `records` with the tagger's LEMMA, UPOS, XPOS and FEATS, and any `arcs`."""
-        sentences = self._network.tag([record.sentence for record in records], arcs)
-        return list(map(Record.retagged, records, sentences))
-
-    def portable(self) -> Self:
-        """The same with its files inside, for a machine without our disks."""
-        return replace(self, source=packed(self.source))
-
-    @cached_property
-    def _network(self) -> "NeuralTagger":
-        from parsers.tagger.tagger import NeuralTagger
-
-        with unpacked(self.source) as folder:
-            return NeuralTagger.load(folder)
-
-    def __getstate__(self) -> dict[str, object]:
-        return {"tokeniser": self.tokeniser, "source": self.source}
+    @property
+    def network(self) -> TaggingNetwork:
+        return cast(TaggingNetwork, self.joint.backend)
 
 
 AnyTagger = StoredTagger | Tagger
@@ -54,7 +48,7 @@ def tagger_of(model: Model) -> AnyTagger | None:
     if model.holds(UDPIPE_TAGGER):
         return Tagger.load(model.folder / UDPIPE_TAGGER)
     if model.holds(TAGGER):
-        return StoredTagger(Tokeniser.load(model.folder / TOKENISER), model.folder / TAGGER)
+        return StoredTagger(Tokeniser.load(model.folder / TOKENISER), model.member(JOINT))
     return None
 
 
@@ -62,7 +56,7 @@ def open_tagger(path: str | Path) -> AnyTagger:
     """The UDPipe model in a file, or the tagger of the model in a folder."""
     if Path(path).is_file():
         return Tagger.load(path)
-    if not Path(path).is_dir():
+    if not Path(path).is_dir() and str(path) not in NAMED:
         raise ArcweaveError(f"{path}: there is no such tagger file")
     model = Model.load(path)
     if model.encoder:
@@ -72,32 +66,68 @@ def open_tagger(path: str | Path) -> AnyTagger:
     raise ArcweaveError(f"{path}: this model has no tagger")
 
 
-def tagged(batch: Batch, tagger: AnyTagger | None, every: bool, members: int) -> Batch:
-    """The batch with `every` sentence tagged, or else those that have no UPOS, for `members`."""
-    records = list(batch.records)
-    chosen = [at for at, r in enumerate(records) if every or set(r.sentence.upos) == {BLANK}]
-    if not chosen:
-        return batch
-    first = records[chosen[0]]
-    if tagger is None and 2 * len(chosen) > len(records):
+def untagged(batch: Batch) -> list[int]:
+    """The numbers of the sentences that have no UPOS."""
+    return [at for at, own in enumerate(batch.sentences) if set(own.upos) == {BLANK}]
+
+
+def warned_of_untagged(batch: Batch, chosen: Sequence[int], has_tagger: bool) -> Batch:
+    """The batch with a warning about its `chosen` sentences. Mostly untagged, it needs a tagger."""
+    first = batch.records[chosen[0]]
+    if not has_tagger and 2 * len(chosen) > len(batch.records):
         raise first.error(f"the input has no UPOS tags; tag it first, or {HOW_TO_TAG}")
-    if not every:
-        fate = "are tagged first" if tagger else "will be parsed badly"
-        warning = first.error(f"sentences with no UPOS tags, like this one, {fate}")
-        batch = batch.warned(untagged=str(warning))
-    if tagger is not None:
-        wanted = [records[at] for at in chosen]
-        if isinstance(tagger, StoredTagger):
-            found = tagger.tag(wanted, arcs=members >= FEWEST_MEMBERS)
-        else:
-            found = tagger.tag(wanted)
-        for at, record in zip(chosen, found, strict=True):
-            records[at] = record if every else _keeping_given(records[at], record)
-    return replace(batch, records=records)
+    fate = "are tagged first" if has_tagger else "will be parsed badly"
+    return batch.warned(
+        untagged=str(first.error(f"sentences with no UPOS tags, like this one, {fate}"))
+    )
 
 
-def _keeping_given(given: Record, predicted: Record) -> Record:
+def with_tags(
+    batch: Batch,
+    tagger: AnyTagger,
+    chosen: Sequence[int],
+    overwrite: bool,
+    arcs: Literal["tree", "greedy"] | None,
+) -> Batch:
+    """The batch with its `chosen` sentences tagged, and with any `arcs` from the same pass.
+
+    Trees are for `joint`, which parses every sentence. Greedy arcs are for the chosen alone.
+    """
+    records, found = list(batch.records), dict[int, KBestArcs]()
+    read = range(len(records)) if arcs == "tree" else chosen
+    if isinstance(tagger, StoredTagger):
+        states = batch.states and [batch.states[at] for at in read]
+        words = [records[at].sentence for at in read]
+        sentences, parses = tagger.network.analyse(words, states, True, arcs)
+        found = dict(zip(read, parses, strict=False))
+    else:
+        sentences = [record.sentence for record in tagger.tag([records[at] for at in read])]
+    predicted = dict(zip(read, sentences, strict=True))
+    for at in chosen:
+        new = predicted[at] if overwrite else _keeping_given(records[at], predicted[at])
+        records[at] = records[at].retagged(new)
+    if not found:
+        return replace(batch, records=records)
+    whole = [found.get(at) or no_arcs(len(own)) for at, own in enumerate(records)]
+    return replace(batch, records=records, tagger_arcs=whole)
+
+
+def with_tag_columns(batch: Batch) -> Batch:
+    """A CoNLL-U Plus file gains columns for the tags, in its skipped sentences too."""
+    columns = batch.records[0].columns if batch.records else ()
+    skipped = {
+        at: own if own.columns == columns else own.retagged(own.sentence)
+        for at, own in batch.skipped.items()
+    }
+    return replace(batch, skipped=skipped)
+
+
+def no_arcs(words: int) -> KBestArcs:
+    """An abstention on every word."""
+    return KBestArcs.from_lists([[]] * words)
+
+
+def _keeping_given(given: Record, predicted: Sentence) -> Sentence:
     """A sentence with no UPOS may still have come with lemmas, XPOS or features."""
     columns = {name: getattr(given.sentence, name) for name in TAG_COLUMNS}
-    kept = {name: values for name, values in columns.items() if set(values) != {BLANK}}
-    return given.retagged(replace(predicted.sentence, **kept)) if kept else predicted
+    return replace(predicted, **{name: own for name, own in columns.items() if set(own) != {BLANK}})

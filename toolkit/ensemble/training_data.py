@@ -1,10 +1,12 @@
 """The sentences that a model learns from."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
-from treebank import Example, Sentence
+from parsers.neural.examples import TrainingExample
+from treebank import Example
+from treebank.record import Record
 
 # However much text a teacher has parsed, the treebank makes up about this share of an epoch.
 _GOLD_SHARE, _MOST_REPEATS = 0.25, 3
@@ -14,30 +16,35 @@ _GOLD_SHARE, _MOST_REPEATS = 0.25, 3
 class TrainingData:
     """`silver` holds the trees that a teacher gave to raw text, in distillation."""
 
-    train: Sequence[Example]
-    dev: Sequence[Example]
-    silver: Sequence[Example] = ()
+    train: Sequence[TrainingExample]
+    dev: Sequence[TrainingExample] = ()
+    silver: Sequence[TrainingExample] = ()
+
+    @classmethod
+    def of(cls, train: Sequence[Record], dev: Sequence[Record], silver: Sequence[Example]) -> Self:
+        parts = [r.example for r in train], [r.example for r in dev], silver
+        return cls(*([TrainingExample(*example) for example in part] for part in parts))
+
+    def mapped(self, change: Callable[[TrainingExample], TrainingExample]) -> Self:
+        """The same with each example changed."""
+        return type(self)(*(list(map(change, own)) for own in (self.train, self.dev, self.silver)))
 
     @property
-    def sentences(self) -> list[Sentence]:
-        return [sentence for part in (self.train, self.dev, self.silver) for sentence, _ in part]
-
-    def with_sentences(self, sentences: Sequence[Sentence]) -> Self:
-        """The same trees over new versions of `self.sentences`."""
-        pending = iter(sentences)
-        parts = self.train, self.dev, self.silver
-        return type(self)(*([Example(next(pending), tree) for _, tree in part] for part in parts))
-
-    @property
-    def epoch(self) -> list[Example]:
+    def epoch(self) -> list[TrainingExample]:
         """What a learner sees in one pass: the treebank, repeated if need be, and the silver."""
         wanted = _GOLD_SHARE / (1 - _GOLD_SHARE) * words(self.silver) / max(1, words(self.train))
         return [*self.train] * min(max(1, round(wanted)), _MOST_REPEATS) + [*self.silver]
 
     def without_fold(self, fold: int, folds: int) -> Self:
-        """The same without the sentences of train whose numbers leave the remainder `fold`."""
-        return replace(self, train=[e for at, e in enumerate(self.train) if at % folds != fold])
+        """The same without `train[fold::folds]`."""
+        return replace(self, train=without_fold(self.train, fold, folds))
 
 
-def words(examples: Sequence[Example]) -> int:
-    return sum(len(sentence) for sentence, _ in examples)
+def without_fold(
+    examples: Sequence[TrainingExample], fold: int, folds: int
+) -> list[TrainingExample]:
+    return [example for at, example in enumerate(examples) if at % folds != fold]
+
+
+def words(examples: Sequence[TrainingExample]) -> int:
+    return sum(map(len, examples))

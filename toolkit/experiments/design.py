@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 from combiners.settings import CombinerSettings
 from eval.comparison import Metric
-from toolkit.ensemble.backends import BUILT_IN, Options, plugins, split_name, unknown_backend
-from toolkit.ensemble.settings import TrainingSettings
+from toolkit.ensemble.backends import BUILT_IN, JOINT, Options, plugins, split_name, unknown_backend
+from toolkit.ensemble.inheritance import check_first
+from toolkit.ensemble.settings import TAGGING_PREFIXES, TrainingSettings
 from toolkit.experiments import keys
 from toolkit.experiments.keys import ALL, DEV, TEST, check_keys, settings_of
 from toolkit.experiments.variants import (
-    TAGGER,
     ParsingChoices,
     TrainingChoices,
     Variant,
@@ -24,7 +24,7 @@ from treebank import ArcweaveError, UsageError
 from treebank.storage import check_version
 from treebank.textfiles import read_toml, source_name
 
-FORMAT = 2
+FORMAT = 3
 CROSS_VALIDATION, SEEN = "cross-validation", "training-text"
 # Treebanks and test sets give their names to folders.
 _NAME = re.compile(r"\w[\w.-]{0,59}")
@@ -154,8 +154,14 @@ def _variants(design: Design, table: Keys, home: Path) -> tuple[Variant, ...]:
                 raise UsageError(f"against names no variant; choose from {', '.join(named)}")
             choices = _choices(design, table, own, home)
             variants.append(Variant(name, *choices, None if against == name else against))
-    tagging = any(key.startswith(TAGGER) for own in variants for key in own.training.settings)
-    if tagging and not any(variant.needs_tagger for variant in variants):
+    tagging = any(
+        key.startswith(TAGGING_PREFIXES) for own in variants for key in own.training.settings
+    )
+    if (
+        tagging
+        and JOINT not in design.backends
+        and not any(variant.needs_tagger for variant in variants)
+    ):
         raise UsageError('the tagger\'s settings need tags = "predicted"')
     return tuple(variants)
 
@@ -168,7 +174,9 @@ def _choices(
     if (retag or encoder) and not design.backends:
         raise UsageError("predicted tags and an encoder are for backends, and there are none")
     _check_settings(design, settings)
-    known = (*design.backends, *design.systems)
+    known = tuple(
+        dict.fromkeys([*design.backends, *[JOINT] * bool(design.backends), *design.systems])
+    )
     for member in table.get("members", ()):
         if member not in known:
             raise unknown_backend(member, known)
@@ -182,8 +190,14 @@ def _choices(
         grammar = str((home / grammar).resolve())
     if encoder and (home / encoder).is_dir():
         encoder = str((home / encoder).resolve())
+    if init := table.get("init") or None:
+        init = str((home / init).resolve()) if (home / init).is_dir() else init
+        if not design.backends:
+            raise UsageError("init is for backends, and there are none")
+        check_first(TrainingSettings(encoder=encoder, init=init))
+    fixed = {**shared["settings"], **fixed}
     return (
-        TrainingChoices(grammar, {**shared["settings"], **fixed}, encoder, table.get("words")),
+        TrainingChoices(grammar, fixed, encoder, table.get("words"), init),
         ParsingChoices(members, later, retag, CombinerSettings.requested(**combining)),
     )
 
@@ -198,8 +212,8 @@ def _check_names(design: Design) -> None:
         if not _NAME.fullmatch(name):
             raise UsageError(f"the name '{name}' must be up to 60 letters, digits, and _ . -")
     for backend in design.backends:
-        if (kind := split_name(backend)[0]) not in BUILT_IN and kind not in plugins():
-            raise unknown_backend(kind, [*BUILT_IN, *plugins()])
+        if (kind := split_name(backend)[0]) not in (known := [*BUILT_IN, JOINT, *plugins()]):
+            raise unknown_backend(kind, known)
 
 
 def _check_data(design: Design) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple, get_args
 
 from combiners.settings import KINDS, Repair, Weighing
+from eval.comparison import Metric
 from treebank import UsageError
 
 ALL, DEV, TEST = "all", "dev", "test"
@@ -62,6 +63,7 @@ _ANYWHERE = {
     "encoder": Key(
         "a name or a folder in quotes, or false", lambda value: value is False or _TEXT.fits(value)
     ),
+    "init": Key("a model in quotes, or false", lambda value: value is False or _TEXT.fits(value)),
     "words": _WORDS,
     **COMBINER,
 }
@@ -83,7 +85,7 @@ _SHARED = _ANYWHERE | {
 TOP = _SHARED | {
     "title": _TEXT,
     "show": _some_of(*TABLES),
-    "metric": _one_of("las", "uas"),
+    "metric": _one_of(*get_args(Metric)),
     "punctuation": _SWITCH,
     "subtypes": _SWITCH,
     "treebanks": _tables("treebanks"),

@@ -6,11 +6,10 @@ from itertools import combinations
 
 from eval.comparison import Comparison, Gold
 from eval.correlation import Outcomes, correlation
-from eval.scores import scores_of
+from eval.scores import Retrieval
 from eval.violations import violations
 from toolkit.rendering.tables import Row
 from toolkit.studies.ablation import ablation_rows
-from toolkit.studies.correlation import own_trees
 from toolkit.studies.study import Study
 from toolkit.studies.variants import member_variants
 
@@ -21,7 +20,9 @@ def measures(study: Study, variant: str | None) -> dict[str, list[Row]]:
     """The rows of each of `KINDS`: systems, counts by sentence, members' own arcs, and pairs."""
     gold = study.gold
     assert gold is not None
-    compared = {name: gold.compare(trees) for name, trees in own_trees(study.cache.arcs).items()}
+    compared = {
+        name: gold.compare(trees) for name, trees in (study.trees | study.converted).items()
+    }
     found = (
         _systems(study, gold, lone=variant is not None and len(compared) == 1),
         [_sentences(study, gold)],
@@ -38,8 +39,7 @@ def _systems(study: Study, gold: Gold, lone: bool) -> Iterator[Row]:
     words = sum(map(len, cache.records))
     for system, row in zip(systems, ablation_rows(cache, systems, gold, study.metric), strict=True):
         doubled = sum(violations(cache.decode(system.setup).trees).unique.values())
-        seconds = row["seconds"] + cache.preparation
-        yield {**row, "doubled": doubled, "words": words, "seconds": seconds}
+        yield {**row, "doubled": doubled, "words": words}
 
 
 def _sentences(study: Study, gold: Gold) -> Row:
@@ -54,8 +54,8 @@ def _sentences(study: Study, gold: Gold) -> Row:
 
 def _members(study: Study, compared: Mapping[str, Comparison]) -> Iterator[Row]:
     for name, own in compared.items():
-        scores = scores_of(own)
-        retrieval = scores.labelled if study.metric == "las" else scores.unlabelled
+        right = int(own.right(study.metric).sum())
+        retrieval = Retrieval.of(right, len(own.gold), int(own.attached.sum()))
         yield {"member": name, **asdict(retrieval)}
 
 

@@ -14,13 +14,14 @@ from typing import Any, NamedTuple
 from combiners.constraints.definitions import Constraints
 from combiners.constraints.files import read_constraints
 from toolkit import __version__
-from toolkit.ensemble.fitting import read_trees
+from toolkit.ensemble.backends import JOINT
 from toolkit.ensemble.model import fingerprints
-from toolkit.ensemble.settings import TrainingSettings
+from toolkit.ensemble.settings import TAGGING_PREFIXES, TrainingSettings
+from toolkit.ensemble.treebanks import read_trees
 from toolkit.experiments.design import CROSS_VALIDATION, Design, Scoring
 from toolkit.experiments.keys import DEV
 from toolkit.experiments.runs import Run
-from toolkit.experiments.variants import TAGGER, ParsingChoices, Variant, by_training
+from toolkit.experiments.variants import ParsingChoices, Variant, by_training
 from toolkit.inputs.held_out import align_held_out
 from toolkit.inputs.merging import MergeSettings
 from toolkit.inputs.reader import Batch, InputReader
@@ -49,7 +50,9 @@ class Scheduled(NamedTuple):
 
 def schedule(design: Design, scoring: Scoring) -> Iterator[Scheduled]:
     """The runs, smallest first. The first at the largest size is the one that is reported."""
-    train, dev = (read_trees(p, design.encoding) if p else [] for p in (design.train, design.dev))
+    train, dev = (
+        read_trees(p, design.encoding, strict=design.strict) for p in (design.train, design.dev)
+    )
     if design.folds > len(train):
         raise ArcweaveError(f"{design.train}: {len(train)} sentences make no {design.folds} folds")
     systems = _systems(design, DEV)
@@ -87,11 +90,13 @@ def schedule(design: Design, scoring: Scoring) -> Iterator[Scheduled]:
 
 def _plan(design: Design, variants: Sequence[Variant], seed: int) -> TrainingSettings:
     training, tagger = variants[0].training, any(variant.needs_tagger for variant in variants)
-    if tagger:
+    if tagger or JOINT in design.backends:
         # Gold words are scored, so the tokeniser need not learn.
-        settings = {f"{TAGGER}epochs": "0", **training.settings}
+        settings = {"tagger.epochs": "0", **training.settings}
     else:
-        settings = {k: value for k, value in training.settings.items() if not k.startswith(TAGGER)}
+        settings = {
+            k: value for k, value in training.settings.items() if not k.startswith(TAGGING_PREFIXES)
+        }
     return TrainingSettings(
         design.backends,
         training.grammar,
@@ -99,6 +104,7 @@ def _plan(design: Design, variants: Sequence[Variant], seed: int) -> TrainingSet
         Training(seed),
         tagger=tagger,
         encoder=training.encoder,
+        init=training.init,
     )
 
 
@@ -111,6 +117,7 @@ def _identity(design: Design, run: Run, digests: Mapping[str, str]) -> dict[str,
     further = {
         "variants": variants,
         "encoder": run.plan.encoder,
+        "init": run.plan.first and _sha256(json.dumps(run.plan.first.checksums).encode()),
         "words": run.variants[0].training.words,
         "seen_words": run.seen_words,
     }

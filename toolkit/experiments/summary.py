@@ -10,13 +10,13 @@ from toolkit.experiments.comparison import compare_variants
 from toolkit.experiments.design import Experiment
 from toolkit.experiments.measures import KINDS
 from toolkit.rendering.tables import (
-    ACCURACIES,
     COMBINED,
     INTERVAL,
     Column,
     Results,
     Row,
     Table,
+    accuracy_columns,
     count_column,
     text_column,
 )
@@ -112,7 +112,10 @@ def _scores(rows: Sequence[Row], metric: str) -> dict[str, Any]:
     timed = [row for row in rows if "words" in row]
     words, seconds = (sum(row[key] for row in timed) for key in ("words", "seconds"))
     speed = round(words / seconds) if seconds else None
-    return _means(rows, *ACCURACIES) | {"sd": _spread(rows, metric), _SPEED.key: speed}
+    return _means(rows, *accuracy_columns(metric)) | {
+        "sd": _spread(rows, metric),
+        _SPEED.key: speed,
+    }
 
 
 def _metric_columns(experiment: Experiment) -> tuple[Column, Column]:
@@ -128,7 +131,16 @@ def _summary(runs: Sequence[Row], where: Sequence[Column], experiment: Experimen
         if delta.key in group[0]:
             row |= _means(group, delta) | {_DELTA_SPREAD.key: _spread(group, delta.key)}
         rows.append(row)
-    columns = *where, system, _RUNS, *ACCURACIES, spread, delta, _DELTA_SPREAD, _SPEED
+    columns = (
+        *where,
+        system,
+        _RUNS,
+        *accuracy_columns(experiment.scoring.metric),
+        spread,
+        delta,
+        _DELTA_SPREAD,
+        _SPEED,
+    )
     note = f"{_MEANS} Δ is the difference from the combination. {_SPEED_NOTE}"
     return Table("summary", experiment.title, columns, rows, note)
 
@@ -152,7 +164,16 @@ def _variants(runs: Sequence[Row], counts: Sequence[Row], experiment: Experiment
         rows.append({**row, **tests[tuple(place)].get(name, {})})
     spread, delta = _metric_columns(experiment)
     columns = (
-        *(*_PLACE, _VARIANT, words, _RUNS, *ACCURACIES, spread, doubled, _SPEED),
+        *(
+            *_PLACE,
+            _VARIANT,
+            words,
+            _RUNS,
+            *accuracy_columns(experiment.scoring.metric),
+            spread,
+            doubled,
+            _SPEED,
+        ),
         *(text_column("against"), delta, _DELTA_SPREAD, *INTERVAL, _P),
     )
     filled = [c for c in columns if any(row.get(c.key) is not None for row in rows)]
@@ -191,5 +212,13 @@ def _pairs(rows: Sequence[Row], where: Sequence[Column], experiment: Experiment)
 
 def _runs(runs: Sequence[Row], where: Sequence[Column], experiment: Experiment) -> Table:
     keys, (_, delta) = map(text_column, ("system", "seed", "fold")), _metric_columns(experiment)
-    columns = *where, *keys, *ACCURACIES, delta, *INTERVAL, _P, Column("seconds", "CPU s")
+    columns = (
+        *where,
+        *keys,
+        *accuracy_columns(experiment.scoring.metric),
+        delta,
+        *INTERVAL,
+        _P,
+        Column("seconds", "CPU s"),
+    )
     return Table("runs", "Runs", columns, runs)

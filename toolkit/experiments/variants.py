@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from combiners.settings import CombinerSettings
-from toolkit.ensemble.backends import Options, options_by_member
+from toolkit.ensemble.backends import JOINT, Options, options_by_member
 from toolkit.ensemble.members import Member
-
-TAGGER = "tagger."
+from toolkit.ensemble.settings import TAGGING_PREFIXES
 
 
 @dataclass(frozen=True)
@@ -18,6 +17,7 @@ class TrainingChoices:
     settings: Options = field(default_factory=dict)
     encoder: str | None = None
     words: int | None = None
+    init: str | None = None
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,9 @@ class Variant:
 
     @property
     def needs_tagger(self) -> bool:
-        """A model with an encoder has a tagger in any case."""
-        return self.parsing.retag or self.training.encoder is not None
+        """A model with an encoder or a first model has a tagger in any case."""
+        named = JOINT in (self.parsing.members or ())
+        return bool(self.parsing.retag or named or self.training.encoder or self.training.init)
 
 
 def by_training(variants: Sequence[Variant]) -> list[list[Variant]]:
@@ -64,7 +65,7 @@ def split_settings(settings: Options, backends: Sequence[str]) -> tuple[Options,
     """
 
     def after_training(setting: str) -> bool:
-        return not setting.startswith(TAGGER) and all(
+        return not setting.startswith(TAGGING_PREFIXES) and all(
             key in getattr(getattr(Member(name).code, "defaults", None), "after_training", ())
             for name, own in options_by_member({setting: ""}, backends).items()
             for key in own

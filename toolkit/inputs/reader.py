@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
+from parsers.neural.examples import States
 from toolkit.inputs.excerpts import ConlluExcerpt, TextExcerpt, cut_conllu, cut_text
 from toolkit.inputs.merging import Aligned, AlignedSystems, MergeSettings
 from toolkit.inputs.systems import System
@@ -63,6 +64,8 @@ class Batch:
     trouble; they travel with the batch, since a worker may be on another machine.
     `tag_votes` are the outside parsers' tags, if those are to be merged. `documents` come from
     `read_texts`: the number of each sentence's text, from 0, with the skipped in their places.
+    Preparing a batch adds a pretrained encoder's `states`, and the `tagger_arcs` of the pass that
+    tagged it.
     """
 
     records: Sequence[Record]
@@ -73,6 +76,8 @@ class Batch:
     warnings: Mapping[str, str] = field(default_factory=dict)
     tag_votes: TagVotes = field(default_factory=dict)
     documents: Sequence[int] = ()
+    states: States | None = None
+    tagger_arcs: Sequence[KBestArcs] | None = None
 
     @property
     def sentences(self) -> list[Sentence]:

@@ -180,6 +180,9 @@ class LearningOptions(BackendOptions, ConstraintOptions, ScaleOptions, StrictOpt
 
 
 class TreebankOptions(TypedDict, total=False):
+    init: Annotated[
+        Place, Option("go on from this model; with no treebank, fit only weights", None, "MODEL")
+    ]
     tagger: Annotated[bool, Option("also fit a tokeniser and a tagger", False)]
     encoder: Annotated[
         Place, Option("a Hugging Face encoder, which implies a tagger", None, "NAME_OR_FOLDER")

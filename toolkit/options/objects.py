@@ -128,6 +128,7 @@ def training_settings_of(options: Options) -> TrainingSettings:
         tagger=own["tagger"],
         jobs=own["jobs"],
         encoder=_text(own["encoder"]),
+        init=own["init"],
     )
 
 

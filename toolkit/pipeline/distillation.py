@@ -11,9 +11,10 @@ from itertools import chain
 from pathlib import Path
 
 from toolkit.ensemble.ensemble import Ensemble
-from toolkit.ensemble.fitting import Trees, check_training, read_trees, train_model
+from toolkit.ensemble.fitting import check_training, train_model
 from toolkit.ensemble.model import Model
 from toolkit.ensemble.settings import TrainingSettings
+from toolkit.ensemble.treebanks import Source, Trees, read_trees, sources_of
 from toolkit.inputs.reader import InputReader
 from toolkit.pipeline.corpus import parse_files
 from toolkit.pipeline.parsing import Job
@@ -49,7 +50,7 @@ class DistillationSettings:
 
 
 def distil(
-    raw: Sequence[Trees],
+    raw: Sequence[Source],
     teacher: Ensemble,
     reader: InputReader,
     treebank: Trees,
@@ -65,10 +66,10 @@ def distil(
         raise UsageError("name some raw text for the teacher to parse")
     if teacher.model and os.path.realpath(teacher.model.folder) == os.path.realpath(folder):
         raise UsageError("the student would replace its teacher; give `model` another folder")
-    check_standard_input([*raw, treebank, dev])
+    check_standard_input([*raw, *sources_of(treebank), *sources_of(dev)])
     train, held_out = (
-        [] if part is None else read_trees(part, reader.encoding, reader.max_words)
-        for part in (treebank, dev)
+        read_trees(part, reader.encoding, reader.max_words, reader.merging.strict, role)
+        for role, part in {"train": treebank, "dev": dev}.items()
     )
     student = replace(settings.student, tagger=True, encoder=None)
     for source in raw:
@@ -99,7 +100,7 @@ def distil(
         write_static_vectors(teacher.encoder, sentences, vectors, student.jobs, settings.scheduler)
         student = replace(student, training=replace(student.training, vectors=vectors))
     # The student should cut text as the teacher did, unless the user asks for another tokeniser.
-    own = teacher.tagger is None or {"epochs", "dimension"} & set(student.tagger_options)
+    own = teacher.tagger is None or student.tokeniser
     tokeniser = None if own else teacher.tokeniser
     model = train_model(train, held_out, folder, student, silver=silver, tokeniser=tokeniser)
     if not settings.keep_parses:
@@ -113,11 +114,7 @@ def distil(
 
 
 def _check_labels(teacher: Ensemble, train: Sequence[Record]) -> None:
-    taught = {
-        deprel
-        for accuracy in teacher.combination.weights.accuracies.values()
-        for deprel in accuracy.by_label
-    }
+    taught = teacher.model.labels if teacher.model else set()
     deprels = [deprel for record in train for deprel in record.tree.deprels if deprel != "_"]
     if taught and 2 * sum(deprel in taught for deprel in deprels) < len(deprels):
         raise train[0].error("the teacher knows few of this treebank's labels; choose another")
@@ -127,7 +124,7 @@ def _is_pipe(source: str | Path) -> bool:
     return str(source) == "-" or Path(source).is_fifo()
 
 
-def _rereadable(source: Trees, copy: Path) -> str:
+def _rereadable(source: Source, copy: Path) -> str:
     """A file's own name. Sentences and pipes are copied, since resuming reads its input twice."""
     if isinstance(source, str | Path) and not _is_pipe(source):
         return str(source)

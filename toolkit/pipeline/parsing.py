@@ -102,14 +102,14 @@ class Job:
 
     def _output_trees(self, parse: Parse) -> Iterator[list[OutputTree]]:
         """What to write for each sentence."""
-        _, proposals, ranked = parse
-        for at, decisions in enumerate(ranked):
+        members = parse.members.values()
+        for at, decisions in enumerate(parse.ranked):
             output_trees = []
             for rank, decision in enumerate(decisions, 1):
                 tree = decision.tree
                 notes: dict[str, str] = {}
                 if self.partial:
-                    tree = _partial(tree, [arcs[at].tree() for arcs in proposals.values()])
+                    tree = _partial(tree, [arcs[at].tree() for arcs in members])
                 if self.nbest > 1:
                     notes |= {"rank": str(rank), "score": f"{decision.score:.4f}"}
                 if decision.relaxed:

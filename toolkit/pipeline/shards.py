@@ -12,7 +12,6 @@ from pathlib import Path
 
 from toolkit import __version__
 from toolkit.ensemble.members import Member
-from toolkit.ensemble.packing import packed
 from toolkit.ensemble.tagging import StoredTagger
 from toolkit.inputs.reader import InputReader, Part
 from toolkit.pipeline.parsing import BatchOutput, Job, continuing
@@ -133,9 +132,15 @@ def _settings_digest(job: Job, reader: InputReader) -> str:
     # A UDPipe tagger and its tokeniser are one file.
     udpipe = tokeniser and _digest_bytes(tokeniser.content)
     # The tagger may be another model's.
-    network = packed(ensemble.tagger.source) if isinstance(ensemble.tagger, StoredTagger) else {}
-    tagger = [udpipe, *sorted(map(_digest_bytes, network.values()))]
-    tagging = [ensemble.retag, model and model.checksums, tagger]
+    network = ensemble.tagger.joint.files if isinstance(ensemble.tagger, StoredTagger) else None
+    tagger = [udpipe, *sorted(map(_digest_bytes, (network or {}).values()))]
+    tagging = [
+        ensemble.retag,
+        ensemble.joint_on_demand,
+        ensemble.tagger_votes,
+        model and model.checksums,
+        tagger,
+    ]
     reading = [reader.format, reader.layout, reader.encoding, reader.max_words, reader.skip_long]
     files = [list(reader.systems), asdict(reader.merging), *map(_file_digest, reader.files)]
     combination = ensemble.combination.to_json()

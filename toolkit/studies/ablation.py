@@ -9,12 +9,12 @@ from eval.scores import scores_of
 from eval.shapley import shapley_values
 from eval.significance import RESAMPLES, differences
 from toolkit.rendering.tables import (
-    ACCURACIES,
     INTERVAL,
     Column,
     Results,
     Row,
     Table,
+    accuracy_columns,
     count_column,
     text_column,
 )
@@ -35,12 +35,13 @@ def ablate(study: Study, shapley: bool = False) -> Results:
     variants = [*member_variants(full, shapley), *combiner_variants(full, enforced, weighed)]
     rows = ablation_rows(cache, variants, gold, metric)
     columns = (
-        *(text_column("name", "system"), *ACCURACIES),
+        *(text_column("name", "system"), *accuracy_columns(metric)),
         *(count_column("violations"), Column("seconds", "CPU s")),
         *(Column("delta", f"Δ {metric.upper()}", "signed"), *INTERVAL, Column("p_holm", "p", "p")),
     )
     note = (
         f"{conventions(gold)} Violations are breaches of the full system's hard constraints. "
+        "CPU s counts the encoder and the tagger in each row that needs them. "
         "Δ is the difference from the full system, with a paired bootstrap interval and a paired "
         f"permutation test over sentences ({RESAMPLES:,} draws); p is corrected by Holm."
     )
@@ -48,7 +49,8 @@ def ablate(study: Study, shapley: bool = False) -> Results:
     if shapley:
         tables.append(_shapley(rows, metric))
     facts = {"metric": metric, "cross_fit": study.cross_fit, "warnings": study.warnings}
-    return Results(facts_of(gold) | facts, tables)
+    sources = {"provenance": study.provenance, "foreign": study.foreign}
+    return Results(facts_of(gold) | facts | sources, tables)
 
 
 def ablation_rows(
@@ -66,7 +68,7 @@ def ablation_rows(
         scores = scores_of(compared[setup])
         rows.append(
             {"name": name, "kind": kind, "members": list(setup.members), "flags": flags}
-            | {column.key: getattr(scores, column.key) for column in ACCURACIES}
+            | {column.key: getattr(scores, column.key) for column in accuracy_columns(metric)}
             | violations.count(decoded[setup].trees)
             | {"seconds": decoded[setup].seconds}
             | tested.get(setup, {})

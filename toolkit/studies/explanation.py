@@ -21,13 +21,13 @@ def explain(
     record, decision, combination = parse.batch.records[at], parse.best[at], ensemble.combination
     # The whole batch is pooled, since members without weights are judged on all of it.
     sentences, proposals = parse.batch.sentences, parse.proposals
-    constraints = combination.enforced(combiner_settings, len(proposals))
+    constraints = combination.enforced(combiner_settings, len(parse.members))
     free = decision
     if constraints != constraints.only(()):
         unconstrained = replace(combiner_settings, constraints=())
         free = combination.decode(sentences, proposals, unconstrained)[at]
     pooled = combination.candidates(sentences, proposals, combiner_settings, parse.best)[at]
-    offers = {name: arcs[at].to_lists() for name, arcs in proposals.items()}
+    offers = {name: arcs[at].to_lists() for name, arcs in parse.members.items()}
 
     rows: list[Row] = []
     for word, (form, arcs) in enumerate(zip(record.sentence.forms, pooled.to_lists(), strict=True)):

@@ -1,19 +1,25 @@
 """A text parsed once by every member, from which any combination can be decoded."""
 
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, Self
+from functools import partial
+from itertools import chain
+from typing import NamedTuple, Self, TypeVar
 
 from combiners.combination import Combination, Decision
 from combiners.constraints.definitions import Constraints
+from combiners.pool import TAGGER_VOTE, Proposals
 from combiners.settings import CombinerSettings
 from toolkit.ensemble.ensemble import Ensemble
+from toolkit.ensemble.tagging import no_arcs
 from toolkit.inputs.reader import Batch, WarningLog
 from treebank import ArcweaveError, Example, KBestArcs, Tree
 from treebank.batching import batches
 from treebank.progress import progress
 from treebank.record import Record
+
+Result = TypeVar("Result")
 
 
 class Setup(NamedTuple):
@@ -24,7 +30,7 @@ class Setup(NamedTuple):
 
 
 class Decoded(NamedTuple):
-    """A setup's decisions, and the CPU seconds that its parsing and combining took."""
+    """A setup's decisions, and the CPU seconds of all the steps that it needs."""
 
     decisions: list[Decision]
     seconds: float
@@ -38,8 +44,10 @@ class Decoded(NamedTuple):
 class ProposalCache:
     """`stretches` gives the combination that decodes each stretch of the sentences.
 
-    `preparation` is the time of tagging and encoding. Times are those of one thread, since a
-    cluster's worker runs other tasks on its other threads.
+    `preparation` is the time of the steps that every setup needs. `encoding` is the encoder's time
+    where the tags were given, so that only the `neural` members need it. Times are those of one
+    thread, since a cluster's worker runs other tasks on its other threads. `tagger_vote` is that of
+    a format 2 model, and counts in every setup.
     """
 
     records: Sequence[Record]
@@ -47,26 +55,41 @@ class ProposalCache:
     seconds: Mapping[str, float]
     stretches: Sequence[tuple[slice, Combination]]
     preparation: float = 0.0
+    encoding: float = 0.0
+    neural: Collection[str] = ()
+    tagger_vote: Sequence[KBestArcs] | None = None
     _decoded: dict[Setup, Decoded] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def parse(cls, ensemble: Ensemble, text: Sequence[Batch]) -> Self:
         """Run each member over `text` as it was read, which must not be empty."""
-        start = time.thread_time()
-        text, warnings = list(map(ensemble.prepare, text)), WarningLog()
-        preparation = time.thread_time() - start
+        ensemble, tags = ensemble.for_text(text), ensemble.tags(text)
+        # Loading and compiling are kept off the clock.
+        trial = Batch(text[0].records[:1], text[0].outside)
+        ensemble.propose(replace(ensemble, retag=tags, coverage=None).prepare(trial))
+        text, encoding = _timed(ensemble.encode, text, "encoding")
+        text, tagging = _timed(ensemble.tag, text, "tagging")
+        warnings = WarningLog()
         for batch in text:
             warnings.add(batch.warnings)
         arcs, seconds = {}, {}
         for name in ensemble.members:
-            # Loading and compiling are kept off the clock.
-            ensemble.proposal(name, replace(text[0], records=text[0].records[:1]))
-            start = time.thread_time()
-            shown = progress(text, name, "batch")
-            arcs[name] = [own for batch in shown for own in ensemble.proposal(name, batch)]
-            seconds[name] = time.thread_time() - start
-        records = [record for batch in text for record in batch.records]
-        return cls(records, arcs, seconds, [(slice(None), ensemble.combination)], preparation)
+            found, seconds[name] = _timed(partial(ensemble.proposal, name), text, name)
+            arcs[name] = list(chain.from_iterable(found))
+        vote = None
+        if ensemble.tagger_votes and any(batch.tagger_arcs for batch in text):
+            of_batches = (b.tagger_arcs or [no_arcs(len(r)) for r in b.records] for b in text)
+            vote = list(chain.from_iterable(of_batches))
+        return cls(
+            [record for batch in text for record in batch.records],
+            arcs,
+            seconds,
+            [(slice(None), ensemble.combination)],
+            preparation=tagging + encoding * tags,
+            encoding=encoding * (not tags),
+            neural=[name for name, member in ensemble.backends.items() if member.neural],
+            tagger_vote=vote,
+        )
 
     @property
     def members(self) -> tuple[str, ...]:
@@ -101,7 +124,7 @@ class ProposalCache:
         halves = slice(0, size // 2), slice(size // 2, size)
         for scored, fitted in (halves, halves[::-1]):
             gold = [record.example for record in self.records[fitted]]
-            arcs = {name: own[fitted] for name, own in self.arcs.items()}
+            arcs = self._proposals(self.members, fitted)
             combination = learn(gold) if learn else self.combination
             stretches.append((scored, combination.fit_weights(gold, arcs, wanted)))
         return replace(self, stretches=stretches)
@@ -113,7 +136,8 @@ class ProposalCache:
                 self._decide(setup, slice(1), self.combination)
             start = time.thread_time()
             decisions = [d for stretch in self.stretches for d in self._decide(setup, *stretch)]
-            parsing = sum(self.seconds[name] for name in setup.members)
+            parsing = self.preparation + sum(self.seconds[name] for name in setup.members)
+            parsing += self.encoding * any(name in self.neural for name in setup.members)
             self._decoded[setup] = Decoded(decisions, parsing + time.thread_time() - start)
         return self._decoded[setup]
 
@@ -121,6 +145,17 @@ class ProposalCache:
         decisions: list[Decision] = []
         for sentences in batches(record.sentence for record in self.records[stretch]):
             start = (stretch.start or 0) + len(decisions)
-            arcs = {name: self.arcs[name][start : start + len(sentences)] for name in setup.members}
+            arcs = self._proposals(setup.members, slice(start, start + len(sentences)))
             decisions += combination.decode(sentences, arcs, setup.combiner_settings)
         return decisions
+
+    def _proposals(self, members: Sequence[str], stretch: slice) -> Proposals:
+        vote = {TAGGER_VOTE: self.tagger_vote[stretch]} if self.tagger_vote else {}
+        return {name: self.arcs[name][stretch] for name in members} | vote
+
+
+def _timed(
+    step: Callable[[Batch], Result], text: Sequence[Batch], name: str
+) -> tuple[list[Result], float]:
+    start = time.thread_time()
+    return list(map(step, progress(text, name, "batch"))), time.thread_time() - start

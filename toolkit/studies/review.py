@@ -68,7 +68,7 @@ def review(
             place = {"number": before + at + 1} | ({"record": present[at]} if editable else {})
             uncertain.append({**_uncertainty(record, decision), **place})
             if has_gold and has_arcs(record):
-                any_trees, own = True, [arcs[at].tree() for arcs in parse.proposals.values()]
+                any_trees, own = True, [arcs[at].tree() for arcs in parse.members.values()]
                 disputed += ({**row, **place} for row in _disputes(record, decision, own))
         uncertain.sort(key=itemgetter("confidence"))
         uncertain = (_distinct(uncertain) if editable else uncertain)[:top]

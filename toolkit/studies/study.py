@@ -14,6 +14,7 @@ from eval.comparison import DIRECTED, Gold, Metric
 from eval.conventions import in_gold_scheme
 from toolkit.ensemble.backends import unknown_backend
 from toolkit.ensemble.ensemble import Ensemble
+from toolkit.ensemble.model import CHANCE_OVERLAP
 from toolkit.inputs.reader import Batch
 from toolkit.studies.gold import gold_of
 from toolkit.studies.proposals import ProposalCache, Setup
@@ -24,9 +25,6 @@ from treebank.reading import check_trees
 from treebank.schemes import scheme_difference
 
 log = logging.getLogger("arcweave")
-
-# Up to this share, sentences are common phrases that recur from one file to another.
-_CHANCE_OVERLAP = 0.02
 
 
 @dataclass(frozen=True)
@@ -53,7 +51,10 @@ class StudySettings:
 
 @dataclass(frozen=True)
 class Study:
-    """`gold` is None without gold trees. `seen` is the share that weights were fitted on."""
+    """`gold` is None without gold trees.
+
+    `seen` is the share that weights were fitted on, and `learned` the share in the training data.
+    """
 
     name: str
     cache: ProposalCache
@@ -65,6 +66,7 @@ class Study:
     seen: float = 0.0
     cross_fit: bool = False
     provenance: Mapping[str, Any] = field(default_factory=dict)
+    learned: float = 0.0
 
     @classmethod
     def open(
@@ -79,6 +81,7 @@ class Study:
 
         `source` names the text, and is None if that is taken from the outside parsers' files.
         """
+        ensemble = ensemble.for_text(text := list(text))
         members = ensemble.members
         if len(members) < 2:
             raise UsageError(f"{members[0]} is the only member; score it with evaluate")
@@ -92,7 +95,7 @@ class Study:
         rule_based = settings.rule_based or ensemble.rule_based
         subsets.append(tuple(member for member in members if member not in rule_based) or members)
 
-        name, text = source or ", ".join(members), list(text)
+        name = source or ", ".join(members)
         records = [record for batch in text for record in batch.records]
         if not records:
             raise ArcweaveError(f"{name}: there are no sentences")
@@ -108,7 +111,7 @@ class Study:
         if settings.cross_fit:
             learn = None
             # With no treebank, a model takes its constraints from where it fits its weights.
-            if model and not model.backends and seen > _CHANCE_OVERLAP:
+            if model and not model.backends and seen > CHANCE_OVERLAP:
                 learn = partial(_learn_constraints, overrides=settings.constraint_file)
                 log.info(
                     "the model's constraints come from these sentences, so each half learns its "
@@ -127,6 +130,7 @@ class Study:
             seen,
             settings.cross_fit,
             provenance_of(ensemble, text),
+            model.learned_share([r.sentence for r in records]) if model and gold else 0.0,
         )
         for member, reason in study.foreign.items() if gold and directed else ():
             log.warning(
@@ -167,12 +171,24 @@ class Study:
     @property
     def warnings(self) -> list[str]:
         """What a reader of the combination's scores must know."""
-        if self.seen <= _CHANCE_OVERLAP:
-            return []
-        return [
-            f"the model's weights were fitted on {self.seen:.0%} of these sentences, so the "
-            "combined scores are too high; use a test set, or pass `cross_fit=True`"
-        ]
+        warnings = []
+        if self.learned > CHANCE_OVERLAP:
+            warnings.append(
+                f"the model's backends have learned from {self.learned:.0%} of these sentences, so "
+                "their scores are too high; use a text that the model has not seen"
+            )
+        if self.seen > CHANCE_OVERLAP:
+            warnings.append(
+                f"the model's weights were fitted on {self.seen:.0%} of these sentences, so the "
+                "combined scores are too high; use a test set, or pass `cross_fit=True`"
+            )
+        if self.cache.tagger_vote:
+            warnings.append(
+                "this model is of format 2, in which the tagger's own parse votes without being a "
+                "member, so that vote is held the same in every row; `train(init)` makes it the "
+                "member `joint`"
+            )
+        return warnings
 
 
 def _learn_constraints(gold: Sequence[Example], overrides: str | Path | None) -> Combination:

@@ -58,10 +58,9 @@ class Tagger:
         return list(map(self._tagged, records))
 
     def _tagged(self, record: Record) -> Record:
-        forms, states = record.sentence.forms, record.sentence.states
         (seen,) = normalised([record.sentence])
         lemmas, upos, xpos, feats = zip(*self._analyses(seen.forms), strict=True)
-        return record.retagged(Sentence(forms, lemmas, upos, xpos, feats, states=states))
+        return record.retagged(Sentence(record.sentence.forms, lemmas, upos, xpos, feats))
 
     def _analyses(self, forms: Sequence[str]) -> list[list[str]]:
         sentence, error = udpipe.Sentence(), udpipe.ProcessingError()

@@ -8,7 +8,7 @@ import torch
 
 from parsers.graph.crossing import arc_contexts
 from parsers.graph.matrix_tree import arc_marginals
-from parsers.graph.parser import likeliest_heads
+from parsers.neural.kbest import likeliest_heads
 from tests.parsers.neural.samples import all_trees
 
 

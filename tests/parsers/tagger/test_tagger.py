@@ -5,13 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from parsers.neural.settings import NetworkSettings
 from parsers.tagger.tagger import NeuralTagger
 from tests.parsers.neural.samples import demo_part, sentence_of
 from treebank import ArcweaveError, Example, Training
 
-SMALL = NetworkSettings(epochs=20, layers=1, hidden=32, characters=32)
-TINY = replace(SMALL, epochs=2)
+SMALL = {"epochs": "20", "layers": "1", "hidden": "32", "characters": "32"}
+TINY = SMALL | {"epochs": "2"}
 
 
 @pytest.fixture(scope="module")

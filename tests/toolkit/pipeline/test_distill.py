@@ -39,8 +39,13 @@ def taught(monkeypatch):
 @pytest.fixture
 def distill(run, tagging_model, demo, tmp_path):
     data = "--train", demo / "train.conllu", "--dev", demo / "dev.conllu"
-    common = "--teacher", tagging_model, *data, "--model", tmp_path / "student", "--jobs", 1
-    return lambda *arguments: run("distill", *common, "--min-confidence", 0, *arguments)
+    usual = {"--model": tmp_path / "student", "--jobs": 1, "--min-confidence": 0}
+
+    def distill(*arguments):
+        flags = [part for pair in usual.items() if pair[0] not in arguments for part in pair]
+        return run("distill", "--teacher", tagging_model, *data, *flags, *arguments)
+
+    return distill
 
 
 def records(*sentences):

@@ -10,10 +10,11 @@ from dataclasses import replace
 import conllu
 import pytest
 
-from tests.toolkit.pipeline.conftest import QUICK, QUICK_TAGGER
+from parsers.neural.examples import inputs_of
 from toolkit import api
 from toolkit.ensemble import jackknifing
 from toolkit.ensemble.ensemble import Ensemble
+from toolkit.ensemble.jackknifing import Predicted
 from toolkit.ensemble.model import Model
 from toolkit.ensemble.settings import TrainingSettings
 from toolkit.ensemble.training_data import TrainingData
@@ -21,8 +22,8 @@ from toolkit.pipeline.parsing import Job
 from treebank import ArcweaveError
 from treebank.reading import read_treebank
 
-FAST = ["--backends", "lingpars", "--tagger", "--jobs", 1, *QUICK_TAGGER]
-FAST += ["--set", "tagger.iterations=1"]
+FAST = ["--backends", "lingpars", "--tagger", "--jobs", 1]
+FAST += ["--set", "tokeniser.epochs=0", "--set", "tagger.iterations=1"]
 
 
 def rewritten(source, target, **columns):
@@ -71,18 +72,21 @@ def test_lemmas_that_came_without_tags_are_kept(run, tagging_model, tmp_path):
 
 
 def test_no_sentence_is_tagged_by_a_tagger_that_learned_from_it(demo, tmp_path, monkeypatch):
-    def remembering(train, held_out, folder, **_):
-        seen = {sentence.forms for sentence, _ in train}
-        return [replace(s, upos=(str(s.forms in seen),) * len(s)) for s, _ in held_out]
+    def remembering(joint, train, held_out, **_):
+        seen = {own.sentence.forms for own in train}
+        return [
+            Predicted([replace(s, upos=(str(s.forms in seen),) * len(s)) for s in sentences], [])
+            for sentences, _ in map(inputs_of, held_out)
+        ]
 
-    monkeypatch.setattr(jackknifing, "_fit_and_tag", remembering)
-    distinct = list(
-        {r.sentence.forms: r.example for r in read_treebank(demo / "train.conllu")}.values()
-    )
-    data = TrainingData(distinct[:21], distinct[21:30], distinct[30:50])
-    tagged = jackknifing.fit_tagger(data, TrainingSettings(tagger=True), tmp_path)
-    assert tagged.sentences == data.sentences
-    assert all(set(own.jackknifed.upos) == {"False"} for own in tagged.sentences)
+    monkeypatch.setattr(jackknifing, "_fit_and_predict", remembering)
+    distinct = list({r.sentence.forms: r for r in read_treebank(demo / "train.conllu")}.values())
+    data = TrainingData.of(distinct[:21], distinct[21:30], [r.example for r in distinct[30:50]])
+    settings = TrainingSettings(tagger=True)
+    tagged, _ = jackknifing.fit_tagger(settings.joint, data, 2, settings)
+    assert tagged.mapped(lambda own: replace(own, jackknifed=None)) == data
+    for own in (*tagged.train, *tagged.dev, *tagged.silver):
+        assert own.jackknifed.upos == ("False",) * len(own)
 
 
 def test_a_placeholder_lemma_and_a_long_address_train(run, demo, tmp_path):
@@ -94,32 +98,18 @@ def test_a_placeholder_lemma_and_a_long_address_train(run, demo, tmp_path):
     assert [word["form"] for word in sentence] == ["We", "left", "."]
 
 
-def test_a_tokeniser_that_fails_costs_no_backend(run, demo, tmp_path, monkeypatch):
-    fit = jackknifing.Tokeniser.fit
-
-    def failing(train, dev, settings):
-        if settings.epochs:
-            raise ArcweaveError("UDPipe could not train a tokeniser")
-        return fit(train, dev, settings)
-
-    monkeypatch.setattr(jackknifing.Tokeniser, "fit", failing)
-    flags = *FAST, "--set", "tagger.epochs=1", "--set", "tagger.folds=0"
-    result = run("train", "--train", demo / "dev.conllu", "--model", tmp_path / "m", *flags)
-    assert result.status == 0 and "fixed rules" in result.err
-    assert len(api.parse("We left.", tmp_path / "m")[0]) == 3
-
-
 def test_faults_show_before_any_training(run, demo, tmp_path, monkeypatch):
-    monkeypatch.setattr(jackknifing, "_fit_and_tag", None)
+    monkeypatch.setattr(jackknifing, "_fit_and_predict", None)
     (tmp_path / "g").write_text("this is no rule\n")
     untagged = rewritten(demo / "dev.conllu", tmp_path / "t", upos=None)
     for flags, status, message in [
         (["--train", untagged], 1, "no UPOS tags"),
-        ([*QUICK, "--grammar", tmp_path / "g"], 1, "g:1"),
+        (["--grammar", tmp_path / "g"], 1, "g:1"),
         (["--set", "tagger.folds=1"], 2, "'folds' is 0, or from 2"),
         (["--set", "tagger.hidden=0"], 2, "'hidden' is from"),
     ]:
-        common = "--train", demo / "dev.conllu", "--model", tmp_path / "m", "--tagger", "--jobs", 1
+        common = ["--model", tmp_path / "m", "--tagger", "--jobs", 1]
+        common += ["--train", demo / "dev.conllu"] * ("--train" not in flags)
         result = run("train", *common, *flags)
         assert result.status == status and message in result.err
         assert not (tmp_path / "m").exists()

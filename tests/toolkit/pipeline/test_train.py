@@ -4,6 +4,7 @@ import shutil
 import pytest
 
 from tests.toolkit.pipeline.conftest import QUICK
+from toolkit.ensemble import fitting
 from toolkit.ensemble.model import Model
 from treebank.reading import read_records
 
@@ -25,9 +26,9 @@ class Broken:
 
 @pytest.fixture
 def train(run, demo, tmp_path):
-    def train(*flags, dev=True):
+    def train(*flags, dev=True, jobs=1):
         data = ["--train", demo / "train.conllu", *["--dev", demo / "dev.conllu"] * dev]
-        return run("train", *data, "--model", tmp_path / "m", "--jobs", 1, *flags)
+        return run("train", *data, "--model", tmp_path / "m", "--jobs", jobs, *flags)
 
     return train
 
@@ -39,7 +40,7 @@ def files_of(folder):
 
 
 def test_the_same_seed_gives_the_same_model_on_any_number_of_cores(train, model, tmp_path):
-    result = train(*QUICK, "--jobs", 2)
+    result = train(*QUICK, jobs=2)
     assert "unique label groups: subject, object" in result.err
     assert files_of(tmp_path / "m") == files_of(model)
 
@@ -69,7 +70,10 @@ def test_a_bad_setting_is_refused_before_any_training(train, monkeypatch, settin
 
 
 @pytest.mark.parametrize(("flags", "share"), [([], 0.1), (["--jackknife", 2], 1)])
-def test_without_dev_the_weights_are_fitted_on_held_out_train(train, demo, tmp_path, flags, share):
+def test_without_dev_a_large_treebank_holds_out_a_tenth(
+    train, demo, tmp_path, monkeypatch, flags, share
+):
+    monkeypatch.setattr(fitting, "_TWO_FOLDS", 1000)
     assert train("--backends", "compression", "--grammar", "english", *flags, dev=False).status == 0
     sentences = [record.sentence for record in read_records(demo / "train.conllu")]
     assert Model.load(tmp_path / "m").fitted_share(sentences) == pytest.approx(share, abs=0.03)

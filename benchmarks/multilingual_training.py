@@ -1,0 +1,96 @@
+"""Build the multilingual model from its treebanks. With --install, put it in the package.
+
+The encoder's states and each trained part are kept in the cache, so a run resumes where the last
+one stopped. Name some parts to train only those, as in one process for each.
+"""
+
+import argparse
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from functools import cache
+from pathlib import Path
+
+from benchmarks.corpora import CACHE
+from benchmarks.languages import SEEN, path_of
+from benchmarks.models import ENCODER, measured
+from parsers.neural.examples import TrainingExample
+from parsers.pretrained import EncoderReference
+from parsers.pretrained.store import store_states, stored_states
+from toolkit.ensemble.encoding import ModelEncoder
+from toolkit.ensemble.members import Member
+from toolkit.ensemble.model import member_folder
+from treebank import Training, Tree
+from treebank.atomic import whole_folder
+from treebank.labels import universal
+from treebank.reading import read_treebank
+from treebank.record import Record
+from treebank.sentence import BLANK
+
+HOME = CACHE / "multilingual"
+# A language that the encoder does not know can be learned only from characters, so all read them.
+# Predicted tags are poor in a new language, and tell the parsers nothing that the encoder does not.
+_PARSER = {"epochs": "3", "dropout": "0.1", "characters": "64", "predicted_tags": "off"}
+NETWORKS = {
+    "joint": {"epochs": "4", "dropout": "0.1", "hidden": "160"},
+    "graph": {**_PARSER, "hidden": "128"},
+    "transition": {**_PARSER, "reach": "3", "queue_items": "1", "stack_items": "1"},
+}
+
+
+@cache
+def encoder() -> ModelEncoder:
+    if not (path := HOME / "encoder.json").exists():
+        HOME.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(ModelEncoder.new(ENCODER).reference))
+    return ModelEncoder(asdict(EncoderReference(**json.loads(path.read_text()))))
+
+
+def records_of(treebank: str, part: str) -> list[Record]:
+    """The sentences without XPOS and subtypes, which no two treebanks use alike."""
+
+    def shared(record: Record) -> Record:
+        sentence = replace(record.sentence, xpos=(BLANK,) * len(record))
+        tree = Tree(record.tree.heads, tuple(map(universal, record.tree.deprels)))
+        return replace(record, sentence=sentence, tree=tree).interned()
+
+    return list(map(shared, read_treebank(path_of(treebank, part))))
+
+
+def states_of(treebank: str, part: str, records: Sequence[Record]) -> list:
+    forms = [record.sentence.forms for record in records]
+    if not (path := HOME / "states" / f"{treebank}.{part}").exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        store_states(encoder().open(), forms, path)
+    return stored_states(EncoderReference(**encoder().reference), forms, path)
+
+
+@cache
+def examples(part: str) -> list[TrainingExample]:
+    found = []
+    for treebank in SEEN:
+        records = records_of(treebank, part)
+        pairs = zip(records, states_of(treebank, part, records), strict=True)
+        found += [TrainingExample(own.sentence, own.tree, states) for own, states in pairs]
+    return found
+
+
+def network(name: str) -> Path:
+    """The folder of a network, trained first if absent. Dev is not used."""
+    if not (folder := member_folder(HOME, name)).exists():
+        with measured(folder), whole_folder(folder) as draft:
+            member = Member(name, NETWORKS[name])
+            member.fit(examples("train"), [], Training()).save(draft)
+    return folder
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=", ".join(NETWORKS))
+    args = parser.parse_args()
+    for name in args.parts:
+        network(name)
+
+
+if __name__ == "__main__":
+    main()
