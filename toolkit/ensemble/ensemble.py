@@ -31,7 +31,7 @@ from toolkit.inputs.merging import MergeSettings
 from toolkit.inputs.naming import Systems
 from toolkit.inputs.reader import HOW_TO_TAG, Batch, InputReader
 from toolkit.inputs.systems import System, check_proposal
-from toolkit.tagging import Tokeniser
+from toolkit.tokenising import Tokeniser, normalised
 from treebank import Backend, KBestArcs, UsageError
 from treebank.reading import check_trees
 
@@ -115,15 +115,17 @@ class Ensemble:
         )
         if not (tagger or opened) and any(m.grammar == "english" for m in members.values()):
             tagger = BUNDLED
+        pretrained = _encoder_of(opened, encoder, device)
+        own_tagger = tagger_of(opened, pretrained) if opened and not tagger else None
         ensemble = cls(
             members,
             outside,
             replace(combination, priors=_priors(members, outside)),
             opened,
             coverage=coverage if members else None,
-            tagger=open_tagger(tagger) if tagger else tagger_of(opened) if opened else None,
+            tagger=open_tagger(tagger) if tagger else own_tagger,
             retag=retag,
-            encoder=_encoder_of(opened, encoder, device),
+            encoder=pretrained,
             joint_on_demand=backends is None,
             tagger_votes=JOINT not in (*members, *without) and _hears_tagger(opened),
         )
@@ -150,11 +152,12 @@ class Ensemble:
             members[name] = member
         if JOINT in model.backends:
             members[JOINT] = model.member(JOINT)
+        encoder = fields.pop("encoder", None) or _encoder_of(model, None, device)
         fields = {
             "joint_on_demand": JOINT not in (backends or ()),
             "coverage": model.coverage if members else None,
-            "tagger": tagger_of(model),
-            "encoder": _encoder_of(model, None, device),
+            "tagger": tagger_of(model, encoder),
+            "encoder": encoder,
             **fields,
         }
         return cls(members, combination=model.combination, model=model, **fields)
@@ -166,7 +169,7 @@ class Ensemble:
     @property
     def calibrated(self) -> bool:
         """Whether weights were fitted for exactly these members."""
-        return frozenset(self.members) in self.combination.weights.models
+        return self.combination.calibrated(self.members)
 
     @property
     def rule_based(self) -> list[str]:
@@ -210,10 +213,16 @@ class Ensemble:
         ranked = self.combination.decode_nbest(
             batch.sentences, proposals, settings, nbest, fixed, calibrate
         )
+        batch = batch.warned(**self.left_out(proposals, settings))
         confidences = [decisions[0].confidence for decisions in ranked]
         if self.coverage and (warning := self.coverage.out_of_depth(confidences)):
             batch = batch.warned(depth=f"warning: {warning}")
         return Parse(batch, proposals, ranked)
+
+    def left_out(self, proposals: Proposals, settings: CombinerSettings) -> dict[str, str]:
+        """A warning for each member that takes no part, since it follows another scheme."""
+        found = self.combination.warnings(proposals, settings)
+        return {f"scheme of {name}": f"warning: {text}" for name, text in found.items()}
 
     def for_text(self, text: Sequence[Batch]) -> Self:
         """The members that take part in parsing this text, as it was read."""
@@ -233,13 +242,16 @@ class Ensemble:
         return self.tag(self.encode(batch))
 
     def encode(self, batch: Batch) -> Batch:
-        """The batch with the pretrained encoder's states, if a network is to read them."""
+        """The batch with normalised forms, and the encoder's states if a network reads them."""
         batch = self._voted(batch)
+        if self.backends and batch.forms is None:
+            seen = normalised(batch.sentences, self.tokeniser.lexicon)
+            batch = replace(batch, forms=[sentence.forms for sentence in seen])
         if self.encoder is None or batch.states is not None:
             return batch
         tags = isinstance(self.tagger, StoredTagger) and self._to_tag(batch)
         if tags or any(member.neural for member in self.backends.values()):
-            return replace(batch, states=self.encoder.encode(batch.sentences))
+            return replace(batch, states=self.encoder.encode(batch.normalised))
         return batch
 
     def tag(self, batch: Batch) -> Batch:
@@ -260,7 +272,7 @@ class Ensemble:
         if self.backends and (warning := withheld_warning(batch.records)):
             return batch.warned(withheld=f"warning: {warning}")
         if batch.first and self.coverage:
-            found = self.coverage.warnings(batch.sentences)
+            found = self.coverage.warnings(batch.normalised)
             return batch.warned(**{kind: f"warning: {text}" for kind, text in found.items()})
         return batch
 
@@ -278,7 +290,7 @@ class Ensemble:
         if name == JOINT and batch.tagger_arcs:
             return batch.tagger_arcs
         member = self._member(name)
-        arcs = member.parse(batch.sentences, batch.states)
+        arcs = member.parse(batch.normalised, batch.states)
         if not member.built_in:
             check_proposal(name, arcs, batch.records)
         return arcs
@@ -317,16 +329,12 @@ class Ensemble:
         return untagged(batch) if self.coverage and self.coverage.tagged else ()
 
     def _warn_of_unfitted(self) -> None:
-        if self.model is None or self.calibrated or len(self.members) == 1:
-            return
-        weighed = self.combination.weights.accuracies
-        if unfitted := [name for name in self.members if name not in weighed]:
-            log.warning(
-                "warning: the model has no weights for %s, so each has one equal vote; "
-                "fit weights with `train(systems)`",
-                ", ".join(unfitted),
-            )
-        else:
+        line = self.combination.describe_trust(self.members)
+        if line and self.model:
+            log.warning("warning: %s", line)
+        elif line:
+            log.info("%s", line)
+        elif self.model and len(self.members) > 1 and not self.calibrated:
             log.warning("warning: no weights were fitted for this subset; weighing by accuracy")
 
 

@@ -33,8 +33,7 @@ from toolkit.inputs.held_out import HeldOut, align_held_out
 from toolkit.inputs.naming import Systems, named_systems, names_and_files
 from toolkit.inputs.reader import MAX_WORDS
 from toolkit.runtime.limits import free_memory
-from toolkit.tagging import Tokeniser
-from toolkit.tagging.udpipe_training import TokeniserSettings
+from toolkit.tokenising import Tokeniser
 from treebank import ArcweaveError, Example, UsageError
 from treebank.record import Record
 from treebank.textfiles import check_standard_input
@@ -149,8 +148,8 @@ def train_model(
         if tagger:
             proposals[JOINT] = [arcs for _, own in predictions[: 1 + folds] for arcs in own * 2]
         proposals |= {name: [*arcs] * (1 + tagger) for name, arcs in outside.items()}
-        fitted_on = fingerprints([*(r.sentence for r in dev), *(s for s, _ in gold)])
-        learned_from = fingerprints([example.sentence for example in data.train])
+        fitted_on = fingerprints([r.sentence for r in (*dev, *scored, *(train if folds else ()))])
+        learned_from = fingerprints([record.sentence for record in train])
         Model(
             draft,
             [*members, *[JOINT] * tagger],
@@ -226,6 +225,8 @@ def _fit_tokeniser(
     folder: Path,
 ) -> None:
     start = time.monotonic()
-    tokeniser = Tokeniser.fit(train, dev, settings.tokeniser or TokeniserSettings())
+    first = settings.first and Tokeniser.load(settings.first.folder / TOKENISER)
+    opened, seed = encoder.open() if encoder else None, settings.training.seed
+    tokeniser = Tokeniser.fit(train, dev, settings.tokeniser, encoder=opened, init=first, seed=seed)
     tokeniser.save(folder / TOKENISER)
     log.info("tokeniser: trained in %.0f s", time.monotonic() - start)

@@ -64,7 +64,7 @@ def refit(first: Model, dev: HeldOut, folder: str | Path, settings: TrainingSett
             backends=list(members),
             systems=list(dev.arcs),
             combination=weighed(unweighed, gold, proposals, first),
-            fitted_on=first.fitted_on | fingerprints([sentence for sentence, _ in gold]),
+            fitted_on=first.fitted_on | fingerprints([own.sentence for own in dev.records]),
             ranking=dev.ranking,
         ).save(first)
     return Model.load(folder)

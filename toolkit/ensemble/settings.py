@@ -18,7 +18,7 @@ from toolkit.ensemble.backends import (
 )
 from toolkit.ensemble.members import Member
 from toolkit.ensemble.model import TAGGER, TOKENISER, Model
-from toolkit.tagging.udpipe_training import TokeniserSettings
+from toolkit.tokenising import TokeniserSettings
 from treebank import ArcweaveError, Training, UsageError
 from treebank.settings import with_options
 

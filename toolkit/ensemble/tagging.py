@@ -7,10 +7,12 @@ from typing import Literal, Protocol, cast
 
 from parsers.neural.examples import States
 from toolkit.ensemble.backends import JOINT
+from toolkit.ensemble.encoding import ModelEncoder
 from toolkit.ensemble.members import Member
 from toolkit.ensemble.model import NAMED, TAGGER, TOKENISER, UDPIPE_TAGGER, Model
 from toolkit.inputs.reader import HOW_TO_TAG, Batch
-from toolkit.tagging import Tagger, Tokeniser
+from toolkit.tagging import Tagger
+from toolkit.tokenising import Tokeniser
 from treebank import ArcweaveError, KBestArcs, Sentence, UsageError
 from treebank.record import Record
 from treebank.sentence import BLANK, TAG_COLUMNS
@@ -43,12 +45,13 @@ class StoredTagger:
 AnyTagger = StoredTagger | Tagger
 
 
-def tagger_of(model: Model) -> AnyTagger | None:
+def tagger_of(model: Model, encoder: ModelEncoder | None = None) -> AnyTagger | None:
     """A model's own tagger, if it has one. That of format 1 is UDPipe's."""
     if model.holds(UDPIPE_TAGGER):
         return Tagger.load(model.folder / UDPIPE_TAGGER)
     if model.holds(TAGGER):
-        return StoredTagger(Tokeniser.load(model.folder / TOKENISER), model.member(JOINT))
+        tokeniser = Tokeniser.load(model.folder / TOKENISER, encoder.open if encoder else None)
+        return StoredTagger(tokeniser, model.member(JOINT))
     return None
 
 
@@ -97,15 +100,15 @@ def with_tags(
     read = range(len(records)) if arcs == "tree" else chosen
     if isinstance(tagger, StoredTagger):
         states = batch.states and [batch.states[at] for at in read]
-        words = [records[at].sentence for at in read]
-        sentences, parses = tagger.network.analyse(words, states, True, arcs)
+        seen = batch.normalised
+        sentences, parses = tagger.network.analyse([seen[at] for at in read], states, True, arcs)
         found = dict(zip(read, parses, strict=False))
     else:
         sentences = [record.sentence for record in tagger.tag([records[at] for at in read])]
     predicted = dict(zip(read, sentences, strict=True))
     for at in chosen:
         new = predicted[at] if overwrite else _keeping_given(records[at], predicted[at])
-        records[at] = records[at].retagged(new)
+        records[at] = records[at].retagged(replace(new, forms=records[at].sentence.forms))
     if not found:
         return replace(batch, records=records)
     whole = [found.get(at) or no_arcs(len(own)) for at, own in enumerate(records)]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from parsers.neural.examples import TrainingExample
+from toolkit.tokenising import normalised
 from treebank import Example
 from treebank.record import Record
 
@@ -22,8 +23,9 @@ class TrainingData:
 
     @classmethod
     def of(cls, train: Sequence[Record], dev: Sequence[Record], silver: Sequence[Example]) -> Self:
+        """With the forms that the members will see when they parse."""
         parts = [r.example for r in train], [r.example for r in dev], silver
-        return cls(*([TrainingExample(*example) for example in part] for part in parts))
+        return cls(*([TrainingExample(*normalised([s]), tree) for s, tree in own] for own in parts))
 
     def mapped(self, change: Callable[[TrainingExample], TrainingExample]) -> Self:
         """The same with each example changed."""

@@ -47,13 +47,15 @@ def weighed(
         "the weights rest on %s held-out sentences (%s words)%s",
         *(f"{len(distinct):,}", f"{words:,}", few * (words < _FEW_WORDS)),
     )
-    combination = combination.fit_weights(gold, proposals)
+    combination = combination.fit_weights(gold, proposals, start=start)
     predicted = combination.predicted_weights.accuracies
     for name, accuracy in combination.weights.accuracies.items():
         line = f"{name}: {accuracy.overall:.1%} of its held-out arcs are right"
         if name in predicted:
             line += f", and {predicted[name].overall:.1%} with predicted tags"
         log.info("%s", line)
+    for name in combination.weights.foreign:
+        log.info("%s: follows another scheme, so its trees are evidence for the others' arcs", name)
     return combination
 
 

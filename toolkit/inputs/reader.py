@@ -64,8 +64,8 @@ class Batch:
     trouble; they travel with the batch, since a worker may be on another machine.
     `tag_votes` are the outside parsers' tags, if those are to be merged. `documents` come from
     `read_texts`: the number of each sentence's text, from 0, with the skipped in their places.
-    Preparing a batch adds a pretrained encoder's `states`, and the `tagger_arcs` of the pass that
-    tagged it.
+    Preparing a batch adds the `forms` that backends are to see, a pretrained encoder's `states`,
+    and the `tagger_arcs` of the pass that tagged it.
     """
 
     records: Sequence[Record]
@@ -76,12 +76,21 @@ class Batch:
     warnings: Mapping[str, str] = field(default_factory=dict)
     tag_votes: TagVotes = field(default_factory=dict)
     documents: Sequence[int] = ()
+    forms: Sequence[tuple[str, ...]] | None = None
     states: States | None = None
     tagger_arcs: Sequence[KBestArcs] | None = None
 
     @property
     def sentences(self) -> list[Sentence]:
         return [record.sentence for record in self.records]
+
+    @property
+    def normalised(self) -> list[Sentence]:
+        """The sentences as backends see them."""
+        if self.forms is None:
+            return self.sentences
+        pairs = zip(self.sentences, self.forms, strict=True)
+        return [own if own.forms == forms else replace(own, forms=forms) for own, forms in pairs]
 
     def voted(self) -> Self:
         """The same with the tags that win the vote, if there is one to hold."""

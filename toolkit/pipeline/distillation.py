@@ -101,7 +101,7 @@ def distil(
         student = replace(student, training=replace(student.training, vectors=vectors))
     # The student should cut text as the teacher did, unless the user asks for another tokeniser.
     own = teacher.tagger is None or student.tokeniser
-    tokeniser = None if own else teacher.tokeniser
+    tokeniser = None if own else teacher.tokeniser.without_encoder()
     model = train_model(train, held_out, folder, student, silver=silver, tokeniser=tokeniser)
     if not settings.keep_parses:
         for path in parses.values():

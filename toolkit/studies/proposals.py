@@ -105,7 +105,8 @@ class ProposalCache:
         return [
             constraints
             for stretch, combination in self.stretches
-            for constraints in [combination.enforced(setup.combiner_settings, len(setup.members))]
+            for arcs in [self.proposals(setup.members, stretch)]
+            for constraints in [combination.enforced_on(arcs, setup.combiner_settings)]
             * len(self.records[stretch])
         ]
 
@@ -124,7 +125,7 @@ class ProposalCache:
         halves = slice(0, size // 2), slice(size // 2, size)
         for scored, fitted in (halves, halves[::-1]):
             gold = [record.example for record in self.records[fitted]]
-            arcs = self._proposals(self.members, fitted)
+            arcs = self.proposals(self.members, fitted)
             combination = learn(gold) if learn else self.combination
             stretches.append((scored, combination.fit_weights(gold, arcs, wanted)))
         return replace(self, stretches=stretches)
@@ -145,11 +146,12 @@ class ProposalCache:
         decisions: list[Decision] = []
         for sentences in batches(record.sentence for record in self.records[stretch]):
             start = (stretch.start or 0) + len(decisions)
-            arcs = self._proposals(setup.members, slice(start, start + len(sentences)))
+            arcs = self.proposals(setup.members, slice(start, start + len(sentences)))
             decisions += combination.decode(sentences, arcs, setup.combiner_settings)
         return decisions
 
-    def _proposals(self, members: Sequence[str], stretch: slice) -> Proposals:
+    def proposals(self, members: Sequence[str], stretch: slice = slice(None)) -> Proposals:
+        """What the combiner is given of some members."""
         vote = {TAGGER_VOTE: self.tagger_vote[stretch]} if self.tagger_vote else {}
         return {name: self.arcs[name][stretch] for name in members} | vote
 

@@ -15,7 +15,7 @@ from eval.conventions import in_gold_scheme
 from toolkit.ensemble.backends import unknown_backend
 from toolkit.ensemble.ensemble import Ensemble
 from toolkit.ensemble.model import CHANCE_OVERLAP
-from toolkit.inputs.reader import Batch
+from toolkit.inputs.reader import Batch, WarningLog
 from toolkit.studies.gold import gold_of
 from toolkit.studies.proposals import ProposalCache, Setup
 from toolkit.studies.provenance import provenance_of, short_path
@@ -118,6 +118,8 @@ class Study:
                     "own; only what `constraint_file` says now overrides them"
                 )
             cache, seen = cache.cross_fitted(subsets, learn), 0.0
+        else:
+            WarningLog().add(ensemble.left_out(cache.proposals(members), full.combiner_settings))
         directed = settings.metric in DIRECTED
         study = cls(
             short_path(name),

@@ -108,7 +108,7 @@ def test_strict_refuses_files_that_differ_at_the_first_place(run, write):
 def test_clashing_label_sets_are_pointed_out(run, write):
     new = write("new", *[RIGHT] * 4)
     old = write("old", *[RIGHT.replace("obj", "dobj")] * 4)
-    assert "(dobj)" in run("combine", *systems(new, old)).err
+    assert "such as dobj" in run("combine", *systems(new, old)).err
     assert "clash" not in run("combine", *systems(new, new)).err
 
 
