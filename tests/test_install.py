@@ -14,7 +14,7 @@ from treebank.reading import read_treebank
 
 pytest.importorskip("pip")
 
-PACKAGES = ("toolkit", "parsers", "combiners", "eval", "treebank")
+PACKAGES = ("arcweave", "toolkit", "parsers", "combiners", "eval", "treebank")
 OFFLINE = ("--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir", "--quiet")
 PIP = (sys.executable, "-m", "pip", "--disable-pip-version-check")
 MERGE = "gold.conllu --system gold.conllu --system parsed.conllu"
@@ -91,7 +91,7 @@ def site(wheel, tmp_path_factory):
 @pytest.fixture
 def desk(tmp_path, demo):
     """A user's working folder, with modules of the same names as ours that must not be run."""
-    for name in PACKAGES[1:]:
+    for name in PACKAGES[2:]:
         (tmp_path / f"{name}.py").write_text(f"raise RuntimeError('the user\\'s {name}.py ran')")
     gold = (demo / "test.conllu").read_text("utf-8")
     (tmp_path / "gold.conllu").write_text(gold, "utf-8")
@@ -104,6 +104,7 @@ def test_the_wheel_holds_every_file_of_the_packages_and_nothing_else(source, whe
         names = {name for name in archive.namelist() if ".dist-info/" not in name}
     assert names == files(source)
     assert {".grammar", ".js", ".css", ".txt"} <= {os.path.splitext(name)[1] for name in names}
+    assert {f"{package}/py.typed" for package in PACKAGES} <= names
 
 
 def test_a_git_url_installs_the_same_files_and_runs_the_main_job(source, desk, demo):
@@ -136,9 +137,17 @@ def test_every_command_works_beside_the_users_own_modules(site, desk, command):
 
 
 def test_the_api_comes_from_the_installed_copy(site, desk):
-    script = "import toolkit.api, eval, treebank; print(eval.__file__, treebank.__file__)"
+    script = "from arcweave import *; import eval, treebank as t; print(eval.__file__, t.__file__)"
     places = run(sys.executable, "-c", script, cwd=desk, env=installed(site)).split()
     assert places == [str(site / name / "__init__.py") for name in ("eval", "treebank")]
+
+
+def test_spacy_finds_the_component_and_loads_no_more_until_it_is_added(site, desk):
+    pytest.importorskip("spacy")
+    assert "arcweave._spacy" in next(site.glob("*.dist-info/entry_points.txt")).read_text()
+    script = "import spacy, sys; print(spacy.blank('xx').has_factory('arcweave'), *sys.modules)"
+    found, *modules = run(sys.executable, "-c", script, cwd=desk, env=installed(site)).split()
+    assert found == "True" and "toolkit" not in modules
 
 
 def test_a_read_only_install_with_no_home_compiles_and_runs(site, desk):

@@ -1,6 +1,6 @@
 """Loading a model, parsing with it, and merging other parsers' output."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
@@ -39,8 +39,8 @@ class Parser:
     ) -> list[TokenList]:
         """Parse sentences, or a string of plain text, as `arcweave combine` would.
 
-        `retag` ignores the sentences' own tags; by default it is as `load` was told. `text`,
-        `presegmented` and `pretokenized` say that a file or an iterable of lines is plain text.
+        `retag` ignores the sentences' own tags; by default it is as `load` was told. `text` says
+        that a file or an iterable of lines is one plain text; several texts go to `pipe`.
         """
         return list(self.stream(sentences, **options))
 
@@ -50,6 +50,15 @@ class Parser:
     ) -> Iterator[TokenList]:
         """Like `parse`, but yields the sentences, and holds one batch of them at a time."""
         return (best for [best] in self._run(options).parse(sentences))
+
+    @takes_options
+    def pipe(
+        self, texts: Iterable[str], **options: Unpack[ParseOptions]
+    ) -> Iterator[list[TokenList]]:
+        """Yield a list of sentences for each text. With `offsets`, they point into that text."""
+        if isinstance(texts, str | Path):
+            raise UsageError("pipe takes several strings; for one text or a file, use parse")
+        return self._run({**options, "text": True}).pipe(texts)
 
     @takes_options
     def nbest(

@@ -25,11 +25,12 @@ def records(parsed: Sentences | Iterable[list[TokenList]]) -> list[dict[str, Any
     return [
         {"sentence": number, "sent_id": record.comment("sent_id"), **word}
         for number, record in enumerate(records_of(given), 1)
-        for word in _words(record)
+        for word in words_of(record)
     ]
 
 
-def _words(record: Record) -> Iterator[dict[str, Any]]:
+def words_of(record: Record) -> Iterator[dict[str, Any]]:
+    """The records of one sentence's words."""
     tree, spans = record.tree, {}
     for row in record.rows:
         if "." in row[ID]:

@@ -48,7 +48,11 @@ def with_trees(doc: "Doc", tokenlists: Iterable[TokenList]) -> "Doc":
 
     A root gets spaCy's label `ROOT`, and whitespace hangs from the word before it as `dep`.
     """
-    doc = doc.copy()
+    return set_trees(doc.copy(), tokenlists)
+
+
+def set_trees(doc: "Doc", tokenlists: Iterable[TokenList]) -> "Doc":
+    """The same in `doc` itself, as a pipeline's component does it."""
     sentences = _sentences(doc)
     worded = [words for words in map(_words, sentences) if words]
     forms = [[word.text for word in words] for words in worded]

@@ -11,7 +11,7 @@ from conllu.parser import DEFAULT_FIELD_PARSERS, DEFAULT_FIELDS, parse_comment_l
 from conllu.serializer import serialize_field
 
 from treebank.errors import ArcweaveError, UsageError
-from treebank.reading import parse_records
+from treebank.reading import parse_record
 from treebank.record import COLUMNS, HEAD, LEMMA, Record
 from treebank.sentence import BLANK, Sentence
 from treebank.tree import NO_HEAD, Tree
@@ -41,7 +41,7 @@ def to_record(tokenlist: TokenList, number: int) -> Record:
             lines[-1].encode()  # Refuses lone surrogates.
         except (ParseException, TypeError, ValueError) as error:
             raise ArcweaveError(f"{source}:{at}: a field cannot be written as CoNLL-U") from error
-    (record,) = parse_records(lines, source)
+    record = parse_record([], lines, source, 1, COLUMNS)
     comments = [
         (f"# {key} = {value}" if value else f"# {key}").translate(_ONE_LINE)
         for key, value in tokenlist.metadata.items()

@@ -123,6 +123,9 @@ class FormatOptions(TypedDict, total=False):
     text: Annotated[bool, Option("the input is plain text", False)]
     presegmented: Annotated[bool, Option("plain text with one sentence a line", False)]
     pretokenized: Annotated[bool, Option("the same, with spaces between the tokens", False)]
+    expand_tokens: Annotated[bool, Option("split the multiword tokens of pretokenized text", False)]
+    line_documents: Annotated[bool, Option("plain text with one document a line", False)]
+    offsets: Annotated[bool, Option("put each token's place in the plain text in MISC", False)]
 
 
 class OutputOptions(TypedDict, total=False):
@@ -185,7 +188,8 @@ class TreebankOptions(TypedDict, total=False):
     ]
     tagger: Annotated[bool, Option("also fit a tokeniser and a tagger", False)]
     encoder: Annotated[
-        Place, Option("a Hugging Face encoder, which implies a tagger", None, "NAME_OR_FOLDER")
+        Place,
+        Option("a Hugging Face encoder, which implies a tagger", None, "NAME[@REVISION]|FOLDER"),
     ]
     jackknife: Annotated[
         int,

@@ -77,16 +77,19 @@ def job_of(ensemble: Ensemble, options: Options, warnings: WarningLog, **fields:
 
 def reader_of(ensemble: Ensemble, options: Options) -> InputReader:
     own = part(groups.CombineOptions, options)
-    kind, layout = own["input_format"], layout_of(own["presegmented"], own["pretokenized"])
+    kind = own["input_format"]
+    layout = layout_of(own["presegmented"], own["pretokenized"], own["line_documents"])
     if own["text"] or layout != "running":
         if kind not in ("conllu", "text"):
-            raise UsageError(f"`{'text' if own['text'] else layout}` is for plain text, not {kind}")
+            raise UsageError(f"the input is given both as plain text and as {kind}")
         kind = "text"
     return ensemble.reader(
         own["strict"],
         own["merge_tags"],
         format=kind,
         layout=layout,
+        offsets=own["offsets"],
+        expand_tokens=own["expand_tokens"],
         **part(groups.ReadingOptions, options),
     )
 

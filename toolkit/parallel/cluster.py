@@ -13,7 +13,7 @@ from functools import lru_cache
 from typing import Any
 
 from toolkit.parallel.ordering import Result, Task, in_order
-from toolkit.runtime.limits import use_one_thread
+from toolkit.runtime.limits import FLOAT32_SWITCH, use_one_thread
 from treebank import ArcweaveError, UsageError
 
 log = logging.getLogger("arcweave")
@@ -27,7 +27,7 @@ except ImportError as error:
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 10
 _TASKS_A_THREAD = 3
-_INSTALLED = ("toolkit", "parsers", "combiners", "eval", "treebank")
+_INSTALLED = ("arcweave", "toolkit", "parsers", "combiners", "eval", "treebank")
 
 
 class _FunctionPlugin(distributed.WorkerPlugin):  # type: ignore[misc]
@@ -35,11 +35,13 @@ class _FunctionPlugin(distributed.WorkerPlugin):  # type: ignore[misc]
 
     def __init__(self, function: Callable[[Any], Any]) -> None:
         self.pickled = cloudpickle.dumps(function)
+        self.float32 = os.environ.get(FLOAT32_SWITCH, "")
 
     def setup(self, worker: object) -> None:
         self.local = threading.local()
 
     def __call__(self, task: bytes) -> Any:
+        os.environ[FLOAT32_SWITCH] = self.float32
         # A copy for each thread, since backends need not be thread-safe.
         if not hasattr(self.local, "function"):
             use_one_thread()

@@ -57,6 +57,7 @@ def _on_processes(
 ) -> Iterator[Result]:
     from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 
+    end_if_reimported()
     if multiprocessing.current_process().daemon:
         raise UsageError("a worker of a process pool can start no others; leave out `jobs`")
     context = multiprocessing.get_context("spawn")

@@ -81,7 +81,8 @@ class Job:
         for at, record in batch.skipped.items():
             blank = Tree((NO_HEAD,) * len(record), ("_",) * len(record))
             note = {"unparsed": f"{len(record)} words"}
-            sentences.insert(at, (record, [OutputTree(blank, None, note)]))
+            unparsed = OutputTree(blank, [] if self.confidence else None, note)
+            sentences.insert(at, (record, [unparsed]))
             if self.write_arcs:
                 arcs.insert(at, format_arcs(record.sentence.forms, None))
         return BatchTrees(sentences, "".join(arcs), tally, batch.warnings)

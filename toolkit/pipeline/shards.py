@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import json
+import os
 import shutil
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -15,6 +16,7 @@ from toolkit.ensemble.members import Member
 from toolkit.ensemble.tagging import StoredTagger
 from toolkit.inputs.reader import InputReader, Part
 from toolkit.pipeline.parsing import BatchOutput, Job, continuing
+from toolkit.runtime.limits import FLOAT32_SWITCH
 from treebank import UsageError
 from treebank.atomic import text_output
 from treebank.storage import read_json
@@ -142,10 +144,12 @@ def _settings_digest(job: Job, reader: InputReader) -> str:
         tagger,
     ]
     reading = [reader.format, reader.layout, reader.encoding, reader.max_words, reader.skip_long]
+    reading += [reader.offsets, reader.expand_tokens]
     files = [list(reader.systems), asdict(reader.merging), *map(_file_digest, reader.files)]
     combination = ensemble.combination.to_json()
     combining = asdict(job.combiner_settings)
-    return _digest(__version__, members, combination, combining, flags, tagging, reading, files)
+    release = [__version__, os.environ.get(FLOAT32_SWITCH, "")]
+    return _digest(release, members, combination, combining, flags, tagging, reading, files)
 
 
 def _member_digest(member: Member) -> str:

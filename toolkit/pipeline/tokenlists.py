@@ -1,7 +1,6 @@
 """A caller's `conllu.TokenList`s through a job, and back as copies with their trees."""
 
-import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import tee
@@ -16,6 +15,7 @@ from toolkit.inputs.systems import System
 from toolkit.interop.tokenlists import to_record, to_tokenlist, with_tags, with_tree
 from toolkit.parallel.workers import mapped
 from toolkit.pipeline.parsing import Job, OutputTree, closing_warnings
+from toolkit.tokenising.passages import split_lines
 from treebank import UsageError
 from treebank.reading import read_records
 from treebank.record import Record
@@ -26,7 +26,6 @@ Outputs = Sequence[Sentences] | Mapping[str, Sentences]
 # Plain text, whole or line by line.
 Text = str | Iterable[str]
 
-_LINE_END = re.compile(r"\r\n?|\n")
 _USE_PIPE = "for several texts, use Parser.pipe(texts)"
 
 
@@ -44,10 +43,40 @@ class Run:
         """Each sentence's best trees. On one core, no more than a batch is read ahead."""
         if isinstance(given, Path):
             return self.parse_batches(self.reader.read(given))
+        if self.reader.format not in ("conllu", "text"):
+            raise UsageError(f"{self.reader.format} output is read from a file; give its Path")
         if isinstance(given, str) or self.reader.format == "text":
             return self.parse_batches(self.reader.read_text(self._lines(given), "<text>"))
+        if self.reader.offsets:
+            raise UsageError("`offsets=True` needs plain text as input, not sentences")
         read, originals = tee(_sentences(given))
         return self.parse_batches(self.reader.batches(records_of(read)), originals)
+
+    def pipe(self, texts: Iterable[object]) -> Iterator[list[TokenList]]:
+        """Each text's sentences with their best tree. Batches run across the texts."""
+        numbers: deque[int] = deque()
+        # A list of sentences for each text that has been read, after the first `done` texts.
+        pending: deque[list[TokenList]] = deque()
+        done = 0
+
+        def strings() -> Iterator[str]:
+            for at, text in enumerate(texts):
+                if not isinstance(text, str):
+                    raise UsageError(f"<text {at}>: expected a string, not {type(text).__name__}")
+                pending.append([])
+                yield text
+
+        def batches() -> Iterator[Batch]:
+            for batch in self.reader.read_texts(strings()):
+                numbers.extend(batch.documents)
+                yield batch
+
+        for [best] in self.parse_batches(batches()):
+            number = numbers.popleft()
+            yield from (pending.popleft() for _ in range(number - done))
+            pending[0].append(best)
+            done = number
+        yield from pending
 
     def parse_batches(
         self, batches: Iterable[Batch], given: Iterable[TokenList] = ()
@@ -87,9 +116,8 @@ class Run:
             if not ended and self.reader.layout == "running":
                 caution = f"warning: the strings are read as the lines of one text; {_USE_PIPE}"
                 self.warnings.add({"lines": caution})
-            lines = _LINE_END.split(piece.removeprefix("\ufeff"))
-            ended = len(lines) > 1 and not lines[-1]
-            yield from lines[:-1] if ended else lines
+            ended = piece.endswith(("\n", "\r"))
+            yield from split_lines(piece) or [""]
 
 
 def listed(sentences: Sentences) -> list[TokenList] | Path:

@@ -1,4 +1,4 @@
-"""Holding a process to one thread, and sparing it needless work on its memory."""
+"""Holding a process to one thread or to float32, and sparing it needless work on its memory."""
 
 import atexit
 import ctypes
@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 _THREAD_LIMITS = [f"{library}_NUM_THREADS" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")]
+# The variable that `parsers.processor` reads, named here since that module loads PyTorch.
+FLOAT32_SWITCH = "ARCWEAVE_FLOAT32"
 # The numbers of two parameters of `mallopt` in glibc.
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
 
