@@ -19,7 +19,7 @@ Integers = NDArray[np.int64]
 # The head of a gold word that the system's tokenisation lacks.
 UNALIGNED = -2
 # The metrics that take no head but gold's.
-DIRECTED = ("uas", "las")
+DIRECTED: tuple[Metric, ...] = ("uas", "las")
 _PUNCT = "punct"
 
 

@@ -54,8 +54,8 @@ def run(args: argparse.Namespace) -> None:
     if args.against:
         other = evaluation.projected(records, gold, list(read_system(args.against, args.encoding)))
         names = source_name(args.system), source_name(args.against)
-        second, metrics = gold.compare(other.trees), args.metric or ("uas", "las")
-        tables.append(evaluation.comparison_table(compared, second, names, metrics))
+        second = gold.compare(other.trees)
+        tables.append(evaluation.comparison_table(compared, second, names, args.metric))
     write_results(Results(results.facts, tables), args)
 
 

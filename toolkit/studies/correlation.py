@@ -1,5 +1,6 @@
 """The tables of `correlate`: who is right about the same words, and who agrees with whom."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from itertools import combinations, compress
@@ -24,6 +25,8 @@ from toolkit.studies.gold import conventions, facts_of
 from toolkit.studies.schemes import pattern_table, scoring_note
 from toolkit.studies.study import Study
 from treebank import KBestArcs, Tree
+
+log = logging.getLogger("arcweave")
 
 RULES, LEARNERS, MIXED = "rule-based", "data-driven", "one of each"
 _PAIR = text_column("first"), text_column("second")
@@ -65,8 +68,12 @@ def correlate(study: Study, combined: Sequence[Tree] | None = None) -> Results:
         sides = {name: [name] for name in compared}
     if combined is not None:
         compared[COMBINED] = gold.compare(combined)
+    else:
+        # The report gives these among its own warnings.
+        for warning in study.member_warnings:
+            log.warning("warning: %s", warning)
     tables += breakdown_tables(records, compared, metric, sides)
-    return Results(facts_of(gold) | {"metric": metric} | origin, tables)
+    return Results(facts_of(gold) | {"metric": metric, "warnings": study.member_warnings} | origin, tables)
 
 
 def own_trees(arcs: Mapping[str, Sequence[KBestArcs]]) -> dict[str, list[Tree]]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from eval.alignment import Projection, project
-from eval.comparison import Comparison, Gold, Metric
+from eval.comparison import DIRECTED, Comparison, Gold, Metric
 from eval.confusion import confusion, label_scores
 from eval.hints import case_hints, scheme_hints, subtype_hints
 from eval.scores import Retrieval, scores_of
@@ -141,11 +141,11 @@ def comparison_table(
     first: Comparison,
     second: Comparison,
     names: tuple[str, str],
-    metrics: Sequence[Metric] = ("uas", "las"),
+    metrics: Sequence[Metric] | None = None,
 ) -> Table:
     """Whether the first system differs from the second."""
     rows = []
-    for metric in metrics:
+    for metric in metrics or DIRECTED:
         ours, theirs = first.right(metric), second.right(metric)
         (difference,) = differences([first], second, metric)
         row = {"metric": metric.upper(), "system": 100 * ours.mean(), "other": 100 * theirs.mean()}

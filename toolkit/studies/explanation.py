@@ -9,6 +9,7 @@ from toolkit.ensemble.ensemble import Ensemble
 from toolkit.inputs.reader import Batch, WarningLog
 from toolkit.rendering.tables import Column, Results, Row, Table, count_column, text_column
 from treebank import Arc, Tree
+from treebank.schemes import pattern
 from treebank.sentence import BLANK
 
 
@@ -21,13 +22,15 @@ def explain(
     record, decision, combination = parse.batch.records[at], parse.best[at], ensemble.combination
     # The whole batch is pooled, since members without weights are judged on all of it.
     sentences, proposals = parse.batch.sentences, parse.proposals
-    constraints = combination.enforced(combiner_settings, len(parse.members))
+    constraints = combination.enforced_on(proposals, combiner_settings)
     free = decision
     if constraints != constraints.only(()):
         unconstrained = replace(combiner_settings, constraints=())
         free = combination.decode(sentences, proposals, unconstrained)[at]
     pooled = combination.candidates(sentences, proposals, combiner_settings, parse.best)[at]
-    offers = {name: arcs[at].to_lists() for name, arcs in parse.members.items()}
+    roles = combination.roles(proposals)
+    foreign = {name: proposals[name][at].tree() for name in (*roles.evidence, *roles.left_out)}
+    offers = {n: arcs[at].to_lists() for n, arcs in parse.members.items() if n not in foreign}
 
     rows: list[Row] = []
     for word, (form, arcs) in enumerate(zip(record.sentence.forms, pooled.to_lists(), strict=True)):
@@ -35,6 +38,7 @@ def explain(
         for rank, arc in enumerate(arcs):
             if rank < shown or arc[:2] in firsts:
                 said = {name: _offer(own[word], arc) for name, own in offers.items()}
+                said |= {name: str(pattern(t, word + 1, arc.head)) for name, t in foreign.items()}
                 rows.append(
                     {"word": word + 1, "form": form, "head": arc.head, "deprel": arc.deprel}
                     | {"chosen": "" if rank else "yes", "probability": arc.probability}
@@ -42,8 +46,13 @@ def explain(
                 )
     columns = [count_column("word"), text_column("form"), count_column("head")]
     columns += [text_column("deprel"), text_column("chosen"), Column("probability", "combined")]
-    columns += [text_column(f"member:{name}", name) for name in offers]
+    columns += [text_column(f"member:{name}", name) for name in (*offers, *foreign)]
     note = "* is a member's own choice; a rule's name follows its probability."
+    if foreign:
+        note += (
+            f" For {', '.join(foreign)}, in another scheme: what the candidate's head is to the "
+            "word in that tree, with the labels on the way."
+        )
     candidates = Table("candidates", f"Candidates in {record.name}", columns, rows, note)
     breaches = constraints.violations(record.sentence, free.tree)
     changes = _changes(record.sentence.forms, free.tree, decision.tree, breaches)

@@ -27,6 +27,7 @@ def report_of(study: Study, shapley: bool = False) -> Report:
         reference = Gold.of(combined, subtypes=study.subtypes)
         browser = browser_data(records, reference, None, members, study.rule_based, study.metric)
         subtitle = f"{len(reference):,} words in {len(records):,} sentences, with no gold trees."
+        results = Results({**results.facts, "warnings": study.warnings}, results.tables)
         return Report(study.name, f"{subtitle} {described(study.provenance)}", {}, results, browser)
     ablation = ablate(study, shapley)
     facts = {**results.facts, **ablation.facts, **_rules_against_learning(study, gold, results)}

@@ -15,7 +15,7 @@ from eval.conventions import in_gold_scheme
 from toolkit.ensemble.backends import unknown_backend
 from toolkit.ensemble.ensemble import Ensemble
 from toolkit.ensemble.model import CHANCE_OVERLAP
-from toolkit.inputs.reader import Batch, WarningLog
+from toolkit.inputs.reader import Batch
 from toolkit.studies.gold import gold_of
 from toolkit.studies.proposals import ProposalCache, Setup
 from toolkit.studies.provenance import provenance_of, short_path
@@ -118,8 +118,6 @@ class Study:
                     "own; only what `constraint_file` says now overrides them"
                 )
             cache, seen = cache.cross_fitted(subsets, learn), 0.0
-        else:
-            WarningLog().add(ensemble.left_out(cache.proposals(members), full.combiner_settings))
         directed = settings.metric in DIRECTED
         study = cls(
             short_path(name),
@@ -150,8 +148,12 @@ class Study:
 
     @cached_property
     def foreign(self) -> dict[str, str]:
-        """The members in another scheme than gold or else the first member, with what shows it."""
-        reference = self.gold.trees if self.gold else self.trees[self.cache.members[0]]
+        """The members in another scheme than gold or else the leading member, and what shows it."""
+        if self.gold:
+            reference: Sequence[Tree] = self.gold.trees
+        else:
+            voters = self.cache.combination.roles(self.cache.arcs).voters
+            reference = self.trees[next(m for m in (*voters, *self.trees) if m in self.trees)]
         reasons = {name: scheme_difference(own, reference) for name, own in self.trees.items()}
         return {name: reason for name, reason in reasons.items() if reason}
 
@@ -171,14 +173,20 @@ class Study:
         return Setup(self.cache.members, self.combiner_settings)
 
     @property
+    def member_warnings(self) -> list[str]:
+        """What a reader of the members' own scores must know."""
+        if self.learned <= CHANCE_OVERLAP:
+            return []
+        return [
+            f"the model's backends have learned from {self.learned:.0%} of these sentences, so "
+            "their scores are too high; use a text that the model has not seen"
+        ]
+
+    @property
     def warnings(self) -> list[str]:
         """What a reader of the combination's scores must know."""
-        warnings = []
-        if self.learned > CHANCE_OVERLAP:
-            warnings.append(
-                f"the model's backends have learned from {self.learned:.0%} of these sentences, so "
-                "their scores are too high; use a text that the model has not seen"
-            )
+        left_out = self.cache.combination.warnings(self.cache.arcs, self.combiner_settings)
+        warnings = [*self.member_warnings, *left_out.values()]
         if self.seen > CHANCE_OVERLAP:
             warnings.append(
                 f"the model's weights were fitted on {self.seen:.0%} of these sentences, so the "

@@ -65,3 +65,16 @@ def test_the_report_marks_no_convention_as_wrong(demo, systems, foreign):
     assert 100 * marks.count("=") / len(marks) == report.results["members"].rows[1]["right"]
     assert "_" not in marks
     assert "For foreign, in another scheme" in report.subtitle
+    assert report.warnings[0].startswith("foreign takes no part")
+
+
+def test_explain_shows_what_the_foreign_tree_said(results, demo, foreign):
+    gold = demo / "dev.conllu"
+    number, tree = next(pair for pair in enumerate(trees(gold), 1) if "case" in pair[1].deprels)
+    found = results("explain", "--system", gold, "--system", foreign, "--sentence", number)
+    said = {row["word"]: row["member:foreign"] for row in found["candidates"] if row["chosen"]}
+    assert said[(word := tree.deprels.index("case")) + 1] == "reversed (prep, pobj)"
+    assert said[tree.heads[word]] == "grandparent (pobj, prep)"
+    assert list(results("correlate", "--system", gold, "--system", foreign)["foreign"]) == [
+        "foreign"
+    ]
