@@ -29,11 +29,11 @@ from eval.correlation import Outcomes, correlation
 from eval.significance import differences_of_counts
 from parsers.compression import CompressionParser
 from toolkit.cli import options
-from toolkit.ensemble.backends import BUILT_IN
+from toolkit.ensemble.backends import BUILT_IN, JOINT
 from toolkit.ensemble.ensemble import Ensemble
-from toolkit.ensemble.fitting import read_trees
 from toolkit.ensemble.members import Member
 from toolkit.ensemble.model import Model
+from toolkit.ensemble.treebanks import read_trees
 from toolkit.rendering.figures import draw_figures
 from toolkit.rendering.tables import COMBINED, Results, Table
 from toolkit.studies.proposals import ProposalCache, Setup
@@ -41,7 +41,7 @@ from treebank import Training
 from treebank.batching import batches
 
 RULES = "compression"
-ALL = tuple(BUILT_IN)
+ALL = (*BUILT_IN, JOINT)
 LEARNERS = tuple(name for name in ALL if name != RULES)
 SUBSETS = (ALL, LEARNERS, *((name,) for name in ALL))
 SIZES = 2_000, 6_000
@@ -76,9 +76,7 @@ class Parsed:
     def by(cls, ensemble: Ensemble, treebank: str) -> "Parsed":
         text = list(ensemble.reader().read(path_of(treebank, "dev")))
         proposals = ProposalCache.parse(ensemble, text)
-        # An encoder's states are large, and many parsed sets are kept.
-        records = [replace(r, sentence=replace(r.sentence, states=None)) for r in proposals.records]
-        return cls(replace(proposals, records=records), Gold.of([r.tree for r in records]))
+        return cls(proposals, Gold.of([record.tree for record in proposals.records]))
 
     def combined(self, members: Sequence[str], kinds: tuple[str, ...] | None = None) -> Comparison:
         setup = Setup(tuple(members), CombinerSettings(constraints=kinds))
@@ -96,8 +94,11 @@ def in_domain(trained: Trained) -> Parsed:
 
 
 def out_of_domain(trained: Trained, test: str, retag: bool, guessing: bool) -> Parsed:
-    """The model's own weights serve here, since they come from the home domain."""
-    ensemble = Ensemble.trained(trained.model, retag=retag, coverage=None)
+    """The model's own weights serve here, since they come from the home domain.
+
+    `joint` takes part with the file's tags too, so that all rows have the same members.
+    """
+    ensemble = Ensemble.trained(trained.model, retag=retag, coverage=None, joint_on_demand=False)
     text, dropped = GUESSING_RULES.subn("", ensemble.loaded[RULES].engine.grammar.text)
     if dropped and not guessing:
         rules = Member(RULES, given=fitted_grammar(trained.treebank, trained.words, text))
@@ -208,7 +209,7 @@ def complementarity(conditions: Conditions) -> None:
         means = np.mean([measures(parsed) for seeds in runs for parsed in seeds], axis=0)
         return [*cells, *means.tolist(), gain_of_rules(runs)]
 
-    pearson = ["r: rules and a learner", "r: two learners", "r: the two networks"]
+    pearson = ["r: rules and a learner", "r: two learners", "r: transition and graph"]
     header = [*conditions.header, "rules right", *pearson, "only rules right", "gain from rules"]
     print_table(header, starmap(row, conditions.runs()))
 

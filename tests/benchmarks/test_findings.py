@@ -63,6 +63,7 @@ def test_the_figures_are_those_of_ablate_with_predicted_tags(asked, model, demo,
     rows = {row["name"]: row for row in json.loads(capsys.readouterr().out)["ablation"]}
     assert whole["combined"] == f"{rows['full system']['las']:.2f}"
     assert whole["graph"] == f"{rows['graph alone']['las']:.2f}"
+    assert whole["joint"] == f"{rows['joint alone']['las']:.2f}"
     assert constrained["LAS without"] == f"{rows['no constraints']['las']:.2f}"
     without = rows["without compression"]
     interval = f"({-without['high']:+z.2f} to {-without['low']:+z.2f}, sd 0.00)"

@@ -73,7 +73,9 @@ def correlate(study: Study, combined: Sequence[Tree] | None = None) -> Results:
         for warning in study.member_warnings:
             log.warning("warning: %s", warning)
     tables += breakdown_tables(records, compared, metric, sides)
-    return Results(facts_of(gold) | {"metric": metric, "warnings": study.member_warnings} | origin, tables)
+    return Results(
+        facts_of(gold) | {"metric": metric, "warnings": study.member_warnings} | origin, tables
+    )
 
 
 def own_trees(arcs: Mapping[str, Sequence[KBestArcs]]) -> dict[str, list[Tree]]:

@@ -44,11 +44,7 @@ def _tags(ensemble: Ensemble, text: Sequence[Batch]) -> str:
     """Which tags the backends parsed from. An outside parser's file does not tell."""
     if not ensemble.backends:
         return "unknown"
-    if ensemble.retag or text[0].plain_text:
-        return "predicted"
     given = {set(sentence.upos) != {BLANK} for batch in text for sentence in batch.sentences}
-    if all(given):
-        return "given"
-    if ensemble.tagger and ensemble.coverage and ensemble.coverage.tagged:
-        return "partly predicted" if any(given) else "predicted"
-    return "partly given" if any(given) else "none"
+    if ensemble.tags(text):
+        return "partly predicted" if any(given) and not ensemble.retag else "predicted"
+    return "given" if all(given) else "partly given" if any(given) else "none"
