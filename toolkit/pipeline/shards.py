@@ -17,6 +17,7 @@ from toolkit.ensemble.tagging import StoredTagger
 from toolkit.inputs.reader import InputReader, Part
 from toolkit.pipeline.parsing import BatchOutput, Job, continuing
 from toolkit.runtime.limits import FLOAT32_SWITCH
+from toolkit.tokenising.udpipe.stored import UDPipeSegmenter
 from treebank import UsageError
 from treebank.atomic import text_output
 from treebank.storage import read_json
@@ -132,10 +133,11 @@ def _settings_digest(job: Job, reader: InputReader) -> str:
     flags = {name: value for name, value in vars(job).items() if isinstance(value, int)}
     model, tokeniser = job.ensemble.model, reader.tokeniser.model
     # A UDPipe tagger and its tokeniser are one file.
-    udpipe = tokeniser and _digest_bytes(tokeniser.content)
+    stored = tokeniser.model if isinstance(tokeniser, UDPipeSegmenter) else tokeniser
+    cutting = stored and _digest_bytes(stored.content)
     # The tagger may be another model's.
     network = ensemble.tagger.joint.files if isinstance(ensemble.tagger, StoredTagger) else None
-    tagger = [udpipe, *sorted(map(_digest_bytes, (network or {}).values()))]
+    tagger = [cutting, *sorted(map(_digest_bytes, (network or {}).values()))]
     tagging = [
         ensemble.retag,
         ensemble.joint_on_demand,

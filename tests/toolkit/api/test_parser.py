@@ -151,3 +151,16 @@ def test_the_callers_pytorch_defaults_change_no_training(demo, tmp_path):
 
 def test_the_switch_that_workers_are_sent_is_the_networks():
     assert limits.FLOAT32_SWITCH == processor.FLOAT32_SWITCH
+
+
+def test_a_run_into_a_folder_starts_anew_for_offsets_or_float32(tmp_path, monkeypatch, capsys):
+    (file := tmp_path / "a.txt").write_text("We left.")
+    command = [str(file), f"--model={STORED}", "--backends=lingpars", "--text", f"-o{tmp_path}"]
+
+    def reuses(*flags):
+        assert main("combine", [*command, *flags]) == 0
+        return "reused" in capsys.readouterr().err
+
+    assert [reuses(), reuses(), reuses("--offsets")] == [False, True, False]
+    monkeypatch.setenv(limits.FLOAT32_SWITCH, "1")
+    assert not reuses("--offsets")

@@ -17,6 +17,7 @@ from toolkit.ensemble.settings import TrainingSettings
 from toolkit.inputs.reader import MAX_WORDS
 from toolkit.options import groups, objects
 from toolkit.options.declaration import declared, part
+from toolkit.pipeline import distillation
 from toolkit.pipeline.distillation import DistillationSettings
 from treebank.taggers import FORMATS
 
@@ -139,3 +140,28 @@ def test_any_other_repeated_flag_is_refused(line, capsys):
     with pytest.raises(SystemExit, match="2"):
         main(command, arguments)
     assert "twice" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "raw --train a b --dev c --dev d",
+        "--train a b --dev c d -- raw",
+        "--train a --train b --dev c --dev d raw",
+    ],
+)
+def test_distill_tells_its_raw_text_from_several_treebanks(line, monkeypatch):
+    calls = []
+    monkeypatch.setattr(distillation, "distil", lambda *arguments: calls.append(arguments))
+    common = ["--teacher", str(ROOT / "tests/formats/1/model"), "--model", "student"]
+    assert main("distill", [*common, *line.split()]) == 0
+    [(raw, _, _, train, dev, *_)] = calls
+    assert (raw, train, dev) == (["raw"], ["a", "b"], ["c", "d"])
+
+
+def test_the_api_trains_on_several_files(demo, tmp_path, caplog):
+    caplog.set_level("INFO", "arcweave")
+    files = [demo / "dev.conllu", str(demo / "test.conllu")]
+    arcweave.train(files, model=tmp_path, backends=["compression"], grammar="english")
+    assert f"40 sentences from {files[0]}" in caplog.text
+    assert f"20 sentences from {files[1]}" in caplog.text

@@ -1,4 +1,5 @@
 import os
+import pickle
 import subprocess
 import sys
 
@@ -6,6 +7,7 @@ import pytest
 
 from tests.conftest import ROOT
 from toolkit.parallel.workers import mapped
+from toolkit.runtime.limits import FLOAT32_SWITCH
 from treebank import ArcweaveError, UsageError
 
 # More than a pipe holds, as a model is.
@@ -40,3 +42,16 @@ def test_workers_start_with_one_thread_whatever_the_caller_has(monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "8")
     assert list(mapped(os.getenv, ["OMP_NUM_THREADS"], jobs=2)) == ["1"]
     assert os.environ["OMP_NUM_THREADS"] == "8"
+
+
+def test_a_dask_worker_uses_float32_if_its_client_does(monkeypatch):
+    pytest.importorskip("distributed")
+    from toolkit.parallel.cluster import _FunctionPlugin
+
+    plugins = {}
+    for value in ("1", ""):
+        monkeypatch.setenv(FLOAT32_SWITCH, value)
+        plugins[value] = pickle.loads(pickle.dumps(_FunctionPlugin(os.getenv)))
+    for value, plugin in plugins.items():
+        plugin.setup(None)
+        assert plugin(pickle.dumps(FLOAT32_SWITCH)) == value
