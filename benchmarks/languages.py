@@ -7,18 +7,13 @@ of which nine tenths are train and the rest dev. Of a test set, the last quarter
 from collections.abc import Sequence
 from itertools import accumulate
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
-from benchmarks.corpora import CACHE, DATA
+from benchmarks import corpora
+from benchmarks.treebanks import RELEASE, Parts, released, write
 from toolkit.releases import GITHUB
-from toolkit.releases.fetching import archive_address, fetch_treebank
-from toolkit.releases.names import repository_of
-from treebank.atomic import whole_folder
-from treebank.reading import read_treebank
 from treebank.record import Record
-from treebank.writing import format_record
 
-RELEASE, MOST_WORDS = "2.15", 25_000
+MOST_WORDS = 25_000
 _SEEN = {
     "train": """
         af_afribooms el_gud it_markit mr_ufal te_mtg uk_parlamint ug_udt vi_vtb cy_ccg
@@ -38,32 +33,24 @@ SEEN = dict(sorted((name, part) for part, names in _SEEN.items() for name in nam
 UNSEEN = dict.fromkeys(("ta_ttb", "mt_mudt", "wo_wtb"), "train")
 
 
-def path_of(treebank: str, part: str) -> Path:
-    """The file of a treebank's `train` or `dev` part, which is fetched if it is not in the data."""
-    if (path := DATA / "multilingual" / treebank / f"{part}.conllu.gz").exists():
-        return path
-    if (path := DATA / "treebanks" / treebank / f"{part}.conllu").exists() and treebank not in SEEN:
-        return path
-    if not (folder := CACHE / "multilingual" / "treebanks" / treebank).exists():
-        _fetch(treebank, folder)
+def path_of(treebank: str, part: str, mirror: str = GITHUB) -> Path:
+    """The file of a treebank's `train` or `dev` part, which is fetched and cut if it is missing."""
+    if (origin := (SEEN | UNSEEN).get(treebank)) is None:
+        return corpora.path_of(treebank, part)
+    folder = corpora.DATA / "multilingual" / treebank
+    if (packed := folder / f"{part}.conllu.gz").exists():
+        return packed
+    if not (folder / f"{part}.conllu").exists():
+        [records] = released(treebank, RELEASE, [origin], mirror)
+        for name, own in cut(records, origin).items():
+            write(own, folder / f"{name}.conllu")
     return folder / f"{part}.conllu"
 
 
-def cut(records: Sequence[Record], released: str) -> dict[str, Sequence[Record]]:
-    """Train and dev, from the sentences of the `released` train, dev or test file."""
-    if released == "test":
-        records = records[: len(records) * 3 // 4]
+def cut(records: Sequence[Record], origin: str) -> Parts:
+    """Train and dev, from the sentences of a released train, dev or test file."""
+    if origin == "test":
+        records = records[: round(0.75 * len(records))]
     records = records[: sum(total <= MOST_WORDS for total in accumulate(map(len, records)))]
     size = round(0.9 * len(records))
     return {"train": records[:size], "dev": records[size:]}
-
-
-def _fetch(treebank: str, folder: Path) -> None:
-    released = (SEEN | UNSEEN)[treebank]
-    with TemporaryDirectory() as scratch, whole_folder(folder) as draft:
-        whole = Path(scratch, treebank)
-        fetch_treebank(archive_address(GITHUB, repository_of(treebank), RELEASE), whole)
-        records = read_treebank(whole / f"{treebank}-ud-{released}.conllu")
-        for part, own in cut(records, released).items():
-            text = "".join(format_record(record, record.tree) for record in own)
-            (draft / f"{part}.conllu").write_text(text, "utf-8")

@@ -12,8 +12,9 @@ from pathlib import Path
 from benchmarks.corpora import CACHE, path_of
 from toolkit.cli.options import whole_numbers
 from toolkit.ensemble.ensemble import Ensemble
-from toolkit.ensemble.fitting import read_trees, train_from
+from toolkit.ensemble.fitting import train_from
 from toolkit.ensemble.settings import TrainingSettings
+from toolkit.ensemble.treebanks import read_trees
 from toolkit.studies.proposals import ProposalCache
 from treebank import Training
 from treebank.batching import batches
@@ -21,7 +22,7 @@ from treebank.reading import read_treebank
 
 ENCODER = "FacebookAI/xlm-roberta-base"
 # These models are scored on gold words, so their tokenisers need no training.
-NO_TOKENISER = {"tagger.epochs": "0"}
+NO_TOKENISER = {"tokeniser.epochs": "0"}
 
 
 def folder_of(treebank: str, encoder: str | None, seed: int = 1, words: int | None = None) -> Path:
@@ -89,7 +90,8 @@ def proposals_of(model: Path, treebank: str, *, retag: bool) -> ProposalCache:
     """The backends' arcs for dev, each half with weights that were fitted on the other."""
     ensemble = Ensemble.assemble(model, retag=retag)
     text = list(ensemble.reader().batches(read_treebank(path_of(treebank, "dev"))))
-    return ProposalCache.parse(ensemble, text).cross_fitted([ensemble.members])
+    cache = ProposalCache.parse(ensemble, text)
+    return cache.cross_fitted([cache.members])
 
 
 def _cost_file(model: Path) -> Path:

@@ -1,25 +1,35 @@
 """Build the multilingual model from its treebanks. With --install, put it in the package.
 
 The encoder's states and each trained part are kept in the cache, so a run resumes where the last
-one stopped. Name some parts to train only those, as in one process for each.
+one stopped. Name some networks to train only those, as in one process for each.
 """
 
 import argparse
 import json
+import shutil
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import cache
 from pathlib import Path
 
 from benchmarks.corpora import CACHE
+from benchmarks.english import install
 from benchmarks.languages import SEEN, path_of
 from benchmarks.models import ENCODER, measured
-from parsers.neural.examples import TrainingExample
+from benchmarks.tokenising import MULTILINGUAL, tokeniser_of
+from combiners.combination import Combination
+from combiners.labelling import Labelling
+from parsers.neural.examples import States, TrainingExample
 from parsers.pretrained import EncoderReference
 from parsers.pretrained.store import store_states, stored_states
 from toolkit.ensemble.encoding import ModelEncoder
+from toolkit.ensemble.ensemble import Ensemble
 from toolkit.ensemble.members import Member
-from toolkit.ensemble.model import member_folder
+from toolkit.ensemble.model import NAMED, TOKENISER, Model, fingerprints, member_folder
+from toolkit.ensemble.refitting import held_out_arcs
+from toolkit.ensemble.weighing import weighed
+from toolkit.inputs.coverage import Coverage
+from toolkit.inputs.reader import Batch
 from treebank import Training, Tree
 from treebank.atomic import whole_folder
 from treebank.labels import universal
@@ -36,6 +46,8 @@ NETWORKS = {
     "graph": {**_PARSER, "hidden": "128"},
     "transition": {**_PARSER, "reach": "3", "queue_items": "1", "stack_items": "1"},
 }
+# Below this mean confidence, a run says that the model is out of its depth.
+LEAST_CONFIDENCE = 0.6
 
 
 @cache
@@ -57,7 +69,8 @@ def records_of(treebank: str, part: str) -> list[Record]:
     return list(map(shared, read_treebank(path_of(treebank, part))))
 
 
-def states_of(treebank: str, part: str, records: Sequence[Record]) -> list:
+def states_of(treebank: str, part: str, records: Sequence[Record]) -> States:
+    """The encoder's states for all of a part, which are kept in the cache."""
     forms = [record.sentence.forms for record in records]
     if not (path := HOME / "states" / f"{treebank}.{part}").exists():
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -84,12 +97,52 @@ def network(name: str) -> Path:
     return folder
 
 
+def dev_batch(treebank: str, records: Sequence[Record] | None = None) -> Batch:
+    """A treebank's dev set with its states."""
+    records = records or records_of(treebank, "dev")
+    return Batch(records, states=states_of(treebank, "dev", records))
+
+
+def model() -> Path:
+    """The folder of the whole model, with weights that are fitted on all the dev sets."""
+    if (folder := HOME / "model").exists():
+        return folder
+    train = [record.example for name in SEEN for record in records_of(name, "train")]
+    with measured(folder), whole_folder(folder) as draft:
+        for name in NETWORKS:
+            shutil.copytree(network(name), member_folder(draft, name))
+        tokeniser_of(MULTILINGUAL, ENCODER).save(draft / TOKENISER)
+        dev = list(map(dev_batch, SEEN))
+        unweighed = Model(
+            draft,
+            sorted(NETWORKS),
+            [],
+            Combination(labelling=Labelling.learn(train)),
+            Coverage(
+                sorted({tag for sentence, _ in train for tag in sentence.upos}),
+                least_confidence=LEAST_CONFIDENCE,
+            ),
+            fingerprints([sentence for batch in dev for sentence in batch.sentences]),
+            encoder=encoder().reference,
+            learned_from=fingerprints([sentence for sentence, _ in train]),
+        )
+        unweighed.save()
+        gold, proposals = held_out_arcs(Ensemble.trained(Model.load(draft)), dev, {})
+        replace(unweighed, combination=weighed(unweighed.combination, gold, proposals, None)).save()
+    return folder
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=", ".join(NETWORKS))
+    parser.add_argument("networks", nargs="*", help=", ".join(NETWORKS))
+    parser.add_argument("--install", action="store_true")
     args = parser.parse_args()
-    for name in args.parts:
+    for name in args.networks:
         network(name)
+    if args.install:
+        install(model(), NAMED["multilingual"])
+    elif not args.networks:
+        print(model())
 
 
 if __name__ == "__main__":

@@ -106,12 +106,12 @@ def _english_files(folder: str) -> tuple[Path, Path, int]:
 
 
 def english(args: argparse.Namespace) -> None:
-    """The default English model, whole and as a student with one backend."""
+    """The default English model, whole and with one backend."""
     peer, whole = english_peer(), Ensemble.assemble(args.model)
     ensembles = {"all backends": whole} | {
         f"{name} alone": Ensemble.assemble(args.model, backends=[name])
         for name in whole.members
-        if name in ("graph", "transition")
+        if name in ("graph", "joint")
     }
     with TemporaryDirectory() as scratch:
         text, tagged, words = _english_files(scratch)

@@ -21,6 +21,7 @@ from treebank.reading import read_records
 from treebank.record import Record
 from treebank.writing import format_record
 
+RELEASE = "2.15"
 Parts = Mapping[str, Sequence[Record]]
 
 
@@ -58,7 +59,7 @@ class Source:
     cut: Callable[..., Parts]
     train: Size | None
     dev: Size
-    release: str = "2.15"
+    release: str = RELEASE
 
     @property
     def sizes(self) -> dict[str, Size]:
@@ -90,26 +91,31 @@ def provide(treebank: str, mirror: str = GITHUB) -> None:
         _check(list(read_records(path)), source.sizes[part], str(path))
     if not missing:
         return
-    parts = source.cut(*_released(treebank, source, mirror))
+    parts = source.cut(*released(treebank, source.release, source.parts, mirror))
     for part in missing:
         _check(parts[part], source.sizes[part], f"{treebank} {part} of release {source.release}")
     for part in missing:
-        path_of(treebank, part).parent.mkdir(parents=True, exist_ok=True)
-        with text_output(path_of(treebank, part)) as output:
-            output.writelines(format_record(r, r.tree, keep_enhanced=True) for r in parts[part])
+        write(parts[part], path_of(treebank, part))
 
 
-def _released(treebank: str, source: Source, mirror: str) -> list[list[Record]]:
-    address = archive_address(mirror, repository_of(treebank), source.release)
+def write(records: Sequence[Record], path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with text_output(path) as output:
+        output.writelines(format_record(r, r.tree, keep_enhanced=True) for r in records)
+
+
+def released(treebank: str, release: str, parts: Sequence[str], mirror: str) -> list[list[Record]]:
+    """Download the sentences of these parts of a treebank."""
+    address = archive_address(mirror, repository_of(treebank), release)
     with TemporaryDirectory(prefix="arcweave-") as folder:
         # Old releases name a file by its language alone, as in ar-ud-dev.conllu.
         files = {
             file.name.partition("-ud-")[2]: file
             for file in fetch_treebank(address, Path(folder) / treebank)
         }
-        if absent := [part for part in source.parts if f"{part}.conllu" not in files]:
+        if absent := [part for part in parts if f"{part}.conllu" not in files]:
             raise ArcweaveError(f"{address}: the archive has no {absent[0]} set")
-        return [list(read_records(files[f"{part}.conllu"])) for part in source.parts]
+        return [list(read_records(files[f"{part}.conllu"])) for part in parts]
 
 
 def _check(records: Sequence[Record], recorded: Size, name: str) -> None:

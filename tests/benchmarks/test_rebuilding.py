@@ -5,9 +5,10 @@ import tarfile
 
 import pytest
 
-from benchmarks import corpora, treebanks
+from benchmarks import corpora, languages, treebanks
 from benchmarks.treebanks import SOURCES, Size, Source
 from toolkit.releases.names import repository_of
+from treebank.reading import read_treebank
 
 
 def sentences(path):
@@ -97,3 +98,22 @@ def test_the_peer_is_trained_once_and_sees_no_gold_tags(
     before = udpipe.peer_output("fr_sequoia").read_text("utf-8")
     corpora.path_of("fr_sequoia", "dev").write_text("".join(dev).replace("NOUN", "VERB"), "utf-8")
     assert udpipe.peer_output("fr_sequoia").read_text("utf-8") == before
+
+
+@pytest.mark.parametrize(
+    ("name", "origin", "kept"), [("cs_cac", "dev", 20), ("pl_pud", "test", 15)]
+)
+def test_a_language_is_fetched_and_cut_by_the_recipe(release, demo, name, origin, kept):
+    blocks = sentences(demo / "train.conllu")[:20]
+    _, mirror = release(name, "2.15", **{origin: blocks})
+    train, dev = (sentences(languages.path_of(name, part, mirror)) for part in ("train", "dev"))
+    assert (train + dev, len(train)) == (blocks[:kept], round(0.9 * kept))
+
+
+def test_the_recipe_gives_the_sets_that_the_model_learned_from():
+    released = corpora.path_of("pt_bosque", "dev")
+    if not (released.exists() and (corpora.DATA / "multilingual" / "pt_bosque").exists()):
+        pytest.skip("needs the real treebanks")
+    for part, records in languages.cut(read_treebank(released), "dev").items():
+        learned = read_treebank(languages.path_of("pt_bosque", part))
+        assert [own.example for own in records] == [own.example for own in learned]

@@ -99,6 +99,7 @@ class Model:
             shutil.copyfile(first.folder / _INHERITED_NOTICE, self.folder / _INHERITED_NOTICE)
         write_json(self.folder / _COMBINATION, FORMAT, self.combination.to_json())
         files = sorted(path for path in self.folder.rglob("*") if path.is_file())
+        files = [path for path in files if path != self.folder / _MANIFEST]
         manifest = {
             "arcweave": __version__,
             "backends": self.backends,
