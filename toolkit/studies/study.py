@@ -196,7 +196,7 @@ class Study:
             warnings.append(
                 "this model is of format 2, in which the tagger's own parse votes without being a "
                 "member, so that vote is held the same in every row; `train(init)` makes it the "
-                "member `joint`"
+                "member joint"
             )
         return warnings
 

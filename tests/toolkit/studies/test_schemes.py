@@ -78,3 +78,10 @@ def test_explain_shows_what_the_foreign_tree_said(results, demo, foreign):
     assert list(results("correlate", "--system", gold, "--system", foreign)["foreign"]) == [
         "foreign"
     ]
+
+
+def test_an_ablation_is_by_the_chosen_metric(results, demo, systems):
+    found = results("ablate", demo / "dev.conllu", *systems[:4], "--metric", "ned")
+    full, alone, *_ = found["ablation"]
+    assert alone["ned"] > alone["uas"]
+    assert alone["delta"] == pytest.approx(alone["ned"] - full["ned"])
