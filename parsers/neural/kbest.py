@@ -25,12 +25,27 @@ def likeliest_trees(
     batch: Batch, marginals: NDArray[np.float32], single_root: bool
 ) -> NDArray[np.int64]:
     """The `[words]` heads of each sentence's tree, from `[sentences, dependent, head]`."""
-    return np.concatenate(
-        [
-            likeliest_heads(square[1 : words + 1, : words + 1], single_root)
-            for square, words in zip(marginals, batch.lengths, strict=True)
-        ]
-    )
+    best = marginals.argmax(2)
+    # Nearly always each word's best head makes a tree already.
+    for row in np.flatnonzero(~_are_trees(best, batch.lengths, single_root)):
+        words = batch.lengths[row]
+        square = marginals[row, 1 : words + 1, : words + 1]
+        best[row, 1 : words + 1] = likeliest_heads(square, single_root)
+    heads: NDArray[np.int64] = best[batch.real.cpu().numpy()]
+    return heads
+
+
+def _are_trees(
+    heads: NDArray[np.int64], lengths: NDArray[np.int64], single_root: bool
+) -> NDArray[np.bool_]:
+    """For `[sentences, positions]` heads, whether every word of a sentence leads to the root."""
+    positions = np.arange(heads.shape[1])
+    real = (positions > 0) & (positions <= lengths[:, None])
+    ancestors = heads * real
+    rooted = ((heads == 0) & real).sum(1) <= (1 if single_root else lengths)
+    for _ in range(heads.shape[1].bit_length()):
+        ancestors = np.take_along_axis(ancestors, ancestors, 1)
+    return np.asarray(rooted & ~ancestors.any(1) & (heads * real <= lengths[:, None]).all(1))
 
 
 def likeliest_heads(marginals: NDArray[np.float32], single_root: bool) -> NDArray[np.int64]:

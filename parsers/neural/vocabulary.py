@@ -50,6 +50,7 @@ class Vocabulary:
         self.characters = {sign: number for number, sign in enumerate(characters, FIRST_CHARACTER)}
         # Most of a batch's forms were in the batches before it.
         self._form_columns = lru_cache(_FORMS_REMEMBERED)(self._columns_of_form)
+        self._tag_columns = lru_cache(_FORMS_REMEMBERED)(self._columns_of_tags)
 
     @classmethod
     def learn(
@@ -95,7 +96,7 @@ class Vocabulary:
             self.vectors.get(form) or self.vectors.get(form.lower(), 0),
         ]
 
-    def _tag_columns(self, analysis: tuple[str, str, str]) -> list[int]:
+    def _columns_of_tags(self, analysis: tuple[str, str, str]) -> list[int]:
         upos, *others = (self.tags.get(tag, 0) for tag in _tags(analysis))
         columns = [upos, _LANDMARKS.get(analysis[0], 0), *others]
         return columns + [0] * (COLUMNS - UPOS - len(columns))
@@ -105,7 +106,8 @@ def _rows(values: Iterable[Value], columns: Callable[[Value], list[int]]) -> NDA
     """Each value's columns, worked out once for each distinct value."""
     distinct: dict[Value, int] = {}
     numbers = [distinct.setdefault(value, len(distinct)) for value in values]
-    return np.array([columns(value) for value in distinct], np.int32)[numbers]
+    table = np.fromiter(chain.from_iterable(map(columns, distinct)), np.int32)
+    return table.reshape(len(distinct), -1)[numbers]
 
 
 def _analyses(sentences: Iterable[Sentence]) -> Iterable[tuple[str, str, str]]:

@@ -16,7 +16,7 @@ _CASES: dict[str, Callable[[str], str]] = {
     "kept": str,
     "capital": str.capitalize,
 }
-_MOST_RULES = 1500
+_MOST_RULES, _LONGEST_ENDING = 1500, 20
 # What a rule's log probability gains if its result is a lemma of the treebank, with that UPOS.
 _ATTESTED = 3.0
 
@@ -29,14 +29,6 @@ class EditRule(NamedTuple):
     new_prefix: str
     suffix: str
     new_suffix: str
-
-    def apply(self, form: str) -> str | None:
-        """The lemma, or None if the rule does not fit the form."""
-        word = _CASES[self.case](form)
-        stem = word[len(self.prefix) : len(word) - len(self.suffix)]
-        if stem and self.prefix + stem + self.suffix == word:
-            return self.new_prefix + stem + self.new_suffix
-        return None
 
 
 @lru_cache(maxsize=100_000)
@@ -109,17 +101,23 @@ class Lemmatiser:
         return max(candidates, default=(0, form if self.rules else BLANK))[1]
 
     def _fitting(self, form: str) -> Iterator[tuple[int, str]]:
-        for ending in {form[at:].lower() for at in range(len(form))[-20:]} | {""}:
-            for number in self._by_suffix.get(ending, ()):
-                if lemma := self.rules[number].apply(form):
-                    yield number, lemma
+        """Each rule that leaves some stem of the form, with the lemma that it gives."""
+        for case, rules in self._by_ends.items():
+            word = _CASES[case](form)
+            for stop in range(max(1, len(word) - _LONGEST_ENDING), len(word) + 1):
+                for prefix, own in rules.get(word[stop:], {}).items():
+                    if len(prefix) < stop and word.startswith(prefix):
+                        stem = word[len(prefix) : stop]
+                        yield from ((at, start + stem + end) for at, start, end in own)
 
     @cached_property
-    def _by_suffix(self) -> dict[str, list[int]]:
-        numbers = defaultdict(list)
-        for number, rule in enumerate(self.rules):
-            numbers[rule.suffix.lower()].append(number)
-        return numbers
+    def _by_ends(self) -> dict[str, dict[str, dict[str, list[tuple[int, str, str]]]]]:
+        """By case, suffix and prefix: each rule's number, new prefix and new suffix."""
+        index: dict[str, dict[str, dict[str, list[tuple[int, str, str]]]]] = {}
+        for number, (case, prefix, new_prefix, suffix, new_suffix) in enumerate(self.rules):
+            alike = index.setdefault(case, {}).setdefault(suffix, {}).setdefault(prefix, [])
+            alike.append((number, new_prefix, new_suffix))
+        return index
 
     @cached_property
     def _attested(self) -> set[tuple[str, str]]:

@@ -8,8 +8,9 @@ import torch
 
 from parsers.graph.crossing import arc_contexts
 from parsers.graph.matrix_tree import arc_marginals
-from parsers.neural.kbest import likeliest_heads
+from parsers.neural.kbest import _are_trees, likeliest_heads
 from tests.parsers.neural.samples import all_trees
+from treebank import Tree
 
 
 @pytest.mark.parametrize("single_root", [True, False])
@@ -46,3 +47,13 @@ def test_arc_contexts_equal_sums_over_pairs_of_arcs():
         sister = left < other < right and its_head == head
         expected[:, word, head] += heads[other, its_head] * np.array([leaves, enters, sister])
     assert np.allclose(found, expected, atol=1e-5)
+
+
+@pytest.mark.parametrize("single_root", [False, True])
+def test_the_best_heads_are_taken_as_they_are_only_if_they_make_a_tree(single_root):
+    random = np.random.default_rng(1)
+    lengths = random.integers(1, 7, 500)
+    heads = random.integers(0, lengths[:, None] + 1, (500, 7))
+    trees = [Tree(tuple(own[1 : n + 1]), ("_",) * n) for own, n in zip(heads, lengths, strict=True)]
+    sound = [not t.fault() and (t.heads.count(0) == 1 or not single_root) for t in trees]
+    assert _are_trees(heads, lengths, single_root).tolist() == sound

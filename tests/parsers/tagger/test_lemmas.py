@@ -17,12 +17,13 @@ def sentence(*words):
 @given(*[st.text("abAB-é", max_size=4)] * 4)
 def test_a_rule_gives_back_the_lemma_that_it_came_from(start, end, new_start, new_end):
     form, lemma = f"{start}stem{end}", f"{new_start}stem{new_end}"
-    assert edit_rule(form, lemma).apply(form) == lemma
+    assert Lemmatiser({}, [edit_rule(form, lemma)]).guess(form, "X", [0]) == lemma
 
 
 def test_a_rule_carries_over_only_to_words_that_it_fits():
-    rule = edit_rule("Ponies", "pony")
-    assert [rule.apply(form) for form in ("ladies", "cats", "ies")] == ["lady", None, None]
+    lemmatiser = Lemmatiser({}, [edit_rule("Ponies", "pony")])
+    found = [lemmatiser.guess(form, "NOUN", [0]) for form in ("Ladies", "cats", "ies")]
+    assert found == ["lady", "cats", "ies"]
 
 
 def test_tags_choose_among_the_lemmas_of_one_form():
