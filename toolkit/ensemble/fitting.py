@@ -225,7 +225,7 @@ def _fit_tokeniser(
     folder: Path,
 ) -> None:
     start = time.monotonic()
-    first = settings.first and Tokeniser.load(settings.first.folder / TOKENISER)
+    first = Tokeniser.load(settings.first.folder / TOKENISER) if settings.first else None
     opened, seed = encoder.open() if encoder else None, settings.training.seed
     tokeniser = Tokeniser.fit(train, dev, settings.tokeniser, encoder=opened, init=first, seed=seed)
     tokeniser.save(folder / TOKENISER)

@@ -25,7 +25,7 @@ class TrainingData:
     def of(cls, train: Sequence[Record], dev: Sequence[Record], silver: Sequence[Example]) -> Self:
         """With the forms that the members will see when they parse."""
         parts = [r.example for r in train], [r.example for r in dev], silver
-        return cls(*([TrainingExample(*normalised([s]), tree) for s, tree in own] for own in parts))
+        return cls(*([TrainingExample(normalised([s])[0], t) for s, t in own] for own in parts))
 
     def mapped(self, change: Callable[[TrainingExample], TrainingExample]) -> Self:
         """The same with each example changed."""
