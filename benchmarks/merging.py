@@ -7,7 +7,7 @@ fitted on one half of the text and applied to the other, both ways.
 import logging
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, partial
-from itertools import accumulate
+from itertools import accumulate, combinations
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
@@ -49,6 +49,10 @@ class Half(NamedTuple):
 
 def file_of(treebank: str, name: str) -> Path:
     return DATA / "conll18" / treebank / f"{name}.conllu.gz"
+
+
+def peer_files(treebank: str) -> list[Path]:
+    return [DATA / "peers" / treebank / f"dev.{name}.conllu" for name in PEERS]
 
 
 @cache
@@ -144,9 +148,19 @@ def accuracy() -> None:
 def peers() -> None:
     """No gold, on one strong parser and three weak ones, two of which are nearly copies."""
 
+    def three(treebank: str) -> list[object]:
+        """Dawid-Skene less equal votes, for each three of the files with the weakest first."""
+        gold = path_of(treebank, "dev")
+        files = sorted(peer_files(treebank), key=lambda file: las(gold, records(file)))
+        gains = [
+            las(gold, merged(own)) - las(gold, merged(own, "--weighing", "equal"))
+            for own in combinations(files, 3)
+        ]
+        return [treebank, min(gains), float(np.mean(gains))]
+
     def row(treebank: str) -> list[object]:
         gold = path_of(treebank, "dev")
-        files = [DATA / "peers" / treebank / f"dev.{name}.conllu" for name in PEERS]
+        files = peer_files(treebank)
         scores = [
             las(gold, merged(order, "--weighing", weighing))
             for order in (files, files[::-1])
@@ -156,6 +170,22 @@ def peers() -> None:
 
     ways = [f"{end} first: {way}" for end in ("best", "worst") for way in ("equal", "Dawid-Skene")]
     print_table(["treebank", "best file", *ways], map(row, FIVE))
+    print_table(["treebank", "three files against equal votes: worst", "mean"], map(three, FIVE))
+
+
+def grammar() -> None:
+    """No gold: what an untrained grammar adds to each parser's LAS."""
+
+    def row(treebank: str) -> list[object]:
+        gold = path_of(treebank, "dev")
+        name = "romance" if treebank in ("fr_sequoia", "gl_treegal") else "universal"
+        gains = (
+            las(gold, merged([file], gold, "--grammar", name)) - las(gold, records(file))
+            for file in peer_files(treebank)
+        )
+        return [treebank, name, *gains]
+
+    print_table(["treebank", "grammar", *PEERS], map(row, FIVE))
 
 
 def constraints() -> None:
@@ -209,4 +239,4 @@ def speed() -> None:
 if __name__ == "__main__":
     logging.disable(logging.WARNING)
     with SCRATCH:
-        run_parts(__doc__, accuracy, peers, constraints, speed)
+        run_parts(__doc__, accuracy, peers, grammar, constraints, speed)

@@ -16,6 +16,8 @@ MIXTURE = "log mixture"
 # These leave the order of a word's candidates much as it is.
 CALIBRATING = "candidate", MIXTURE, "leader", "log doubt of leader"
 OF_TAGGER = "tagger's "
+# These did not pay on treebanks that were left out. They are computed for stored weights only.
+RETIRED = frozenset({"share of the votes cast", "log length", "crossing arcs", "form and label"})
 _FLOOR = np.float32(0.003)
 _USUAL_SUPPORT = 0.75
 # A larger value makes up for the prior, which suits features that fire far more often.
@@ -33,7 +35,9 @@ class Indicator(NamedTuple):
     values: NDArray[Any]
 
 
-def measures(pool: Pool, mixture: NDArray[np.float64]) -> Iterator[tuple[str, NDArray[Any]]]:
+def measures(
+    pool: Pool, mixture: NDArray[np.float64], retired: bool = False
+) -> Iterator[tuple[str, NDArray[Any]]]:
     """The dense features. `mixture` is the members' probabilities averaged by accuracy."""
     if stacked := tagger_probabilities(pool):
         mixture = with_tagger(pool, mixture, stacked["arc"])
@@ -47,14 +51,11 @@ def measures(pool: Pool, mixture: NDArray[np.float64]) -> Iterator[tuple[str, ND
     yield "leader", 3 * (leader[pool.word] - _USUAL_SUPPORT)
     yield "log doubt of leader", _log_doubt(leader)[pool.word]
     yield "sisters with this label", _sisters(pool, mixture)
-    # Where members abstain, the mixture alone understates a candidate that has all the others.
-    yield (
-        "share of the votes cast",
-        3 * mixture / (np.bincount(pool.word, mixture) + _FLOOR)[pool.word],
-    )
-    yield "log length", np.log1p(np.abs(_offsets(pool)))
+    if retired:
+        yield "share of the votes cast", 3 * mixture / (pool.over_words(mixture) + _FLOOR)
+        yield "log length", np.log1p(np.abs(_offsets(pool)))
     yield "support for its members at the head", _support_at_head(pool, mixture)
-    if _first_choices_only(pool):
+    if retired and _first_choices_only(pool):
         bounds = np.searchsorted(pool.word, pool.words.starts)
         crossing = _crossing(bounds, pool.words.position[pool.word], pool.head, mixture)
         yield "crossing arcs", np.minimum(crossing, 2)
@@ -152,7 +153,7 @@ def _offsets(pool: Pool) -> Indices:
     return np.where(pool.head > 0, pool.head - pool.words.position[pool.word], 0)
 
 
-def indicators(pool: Pool) -> Iterator[Indicator]:
+def indicators(pool: Pool, retired: bool = False) -> Iterator[Indicator]:
     """The sparse features: label, tags and distance, and whom to trust on which."""
     words, tags = pool.words, pool.words.tags
     ones = np.ones(len(pool), np.float32)
@@ -166,6 +167,9 @@ def indicators(pool: Pool) -> Iterator[Indicator]:
     yield Indicator("tags", pair_names, pair, ones)
     if _first_choices_only(pool):
         yield from _label_contexts(pool, pair_names, pair)
+        if retired:
+            forms, form = np.unique([own.lower() for own in words.forms], return_inverse=True)
+            yield _with_label(pool, "form and label", forms.tolist(), form[pool.word], _RARE)
     for at, name in enumerate(pool.members):
         probability = pool.probability[at]
         yield Indicator(f"{name}: by label", pool.deprels, pool.label, probability)
@@ -180,16 +184,13 @@ def indicators(pool: Pool) -> Iterator[Indicator]:
 
 
 def _label_contexts(pool: Pool, pair_names: Sequence[str], pair: Indices) -> Iterator[Indicator]:
-    """The label together with the tags and the side, with the offset, and with the word."""
+    """The label together with the tags and the side, and with the offset."""
     offset = _offsets(pool)
-    numbers: dict[str, int] = {}
-    form = np.array([numbers.setdefault(own.lower(), len(numbers)) for own in pool.words.forms])
     sides = [f"{name} {side}" for name in pair_names for side in ("left", "right")]
     offsets = [str(own) for own in range(-_NEAR, _NEAR + 1)]
     for family, names, context in (
         ("tags, side and label", sides, 2 * pair + (offset > 0)),
         ("offset and label", offsets, offset.clip(-_NEAR, _NEAR) + _NEAR),
-        ("form and label", list(numbers), form[pool.word]),
     ):
         yield _with_label(pool, family, names, context, _RARE)
 

@@ -16,7 +16,7 @@ from treebank.schemes import scheme_difference
 _ALL_SUBSETS_UP_TO = 6
 # Sets that lack two members or more are many and seldom used, so they get a sample of the words.
 _SAMPLE_WORDS = 3000
-_PLAIN_MIXTURE = LogLinear({MIXTURE: 1.0, "candidate": 3.0}, {})
+PLAIN_MIXTURE = LogLinear({MIXTURE: 1.0, "candidate": 3.0}, {})
 
 
 def foreign_members(held_out: Sequence[Example], proposals: Proposals) -> dict[str, str]:
@@ -76,9 +76,9 @@ def _centre(
     """
     votes = {name: own.trust() for name, own in accuracies.items() if name in subset}
     if not (earlier := start.model_for(subset)):
-        return _PLAIN_MIXTURE
+        return PLAIN_MIXTURE
     share = sum(vote for name, vote in votes.items() if name in start.accuracies)
-    return _PLAIN_MIXTURE.towards(earlier, share / sum(votes.values()))
+    return PLAIN_MIXTURE.towards(earlier, share / sum(votes.values()))
 
 
 def _subsets(members: Sequence[str]) -> list[tuple[str, ...]]:

@@ -1,6 +1,6 @@
 """A regularised log-linear choice among a word's candidates and "none of them"."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -8,15 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from combiners.pool import Indices, Pool
-from combiners.weighting.features import CALIBRATING, Indicator, indicators, measures
+from combiners.weighting.features import CALIBRATING, RETIRED, Indicator, indicators, measures
 
 Floats = NDArray[np.float64]
 
 # Precisions of the Gaussian prior. Its centre is what a model fitted on next to nothing gives.
 _DENSE_PRIOR = 10.0
 _SPARSE_PRIOR = 50.0
-# With more members than this, each one's own features tell less, and their priors tighten.
-_FEW_MEMBERS = 4
 # A few sentences share their errors, so they show less than their words suggest. The priors are
 # twice as tight at this many words, and tighter below, but for the features that only calibrate.
 _FEW_WORDS = 5000
@@ -32,8 +30,12 @@ class LogLinear:
 
     def probabilities(self, pool: Pool, mixture: Floats) -> Floats:
         """The probability that each candidate is the right head with the right label."""
-        logits = self._logits(len(pool), measures(pool, mixture), indicators(pool))
-        return _softmax(logits, pool.word, len(pool.words))[0]
+        retired = self._unused() != RETIRED
+        named, families = measures(pool, mixture, retired), indicators(pool, retired)
+        return _softmax(self._logits(len(pool), named, families), pool.word, len(pool.words))[0]
+
+    def _unused(self) -> frozenset[str]:
+        return RETIRED.difference(self.dense, self.sparse)
 
     def _logits(
         self, size: int, named: Iterable[tuple[str, NDArray[Any]]], families: Iterable[Indicator]
@@ -69,15 +71,22 @@ class LogLinear:
         right: NDArray[np.bool_],
         known: NDArray[np.bool_],
         centre: Self,
+        without: Collection[str] | None = None,
     ) -> Self:
-        """Maximise the likelihood of the `right` candidates of the `known` words."""
+        """Maximise the likelihood of the `right` candidates of the `known` words.
+
+        The features named `without` get no weight. By default they are the retired ones that the
+        prior's `centre` lacks.
+        """
         from scipy import optimize, sparse
 
         rows = np.flatnonzero(known[pool.word])
         word, target = pool.word[rows], right[rows].astype(np.float64)
-        named = dict(measures(pool, mixture))
+        without = centre._unused() if without is None else without
+        retired = not RETIRED.issubset(without)
+        named = {name: own for name, own in measures(pool, mixture, retired) if name not in without}
         dense = np.stack([values[rows] for values in named.values()], axis=1, dtype=np.float64)
-        families = list(indicators(pool))
+        families = [own for own in indicators(pool, retired) if own.family not in without]
         blocks = [
             sparse.csr_array((values[rows], codes[rows], np.arange(len(rows) + 1)), shape, float)
             for _, keys, codes, values in families
@@ -86,9 +95,9 @@ class LogLinear:
         indicated = sparse.csr_array(sparse.hstack(blocks))
         indicated.eliminate_zeros()
         start = centre._logits(len(pool), named.items(), families)[rows]
-        dense_prior = _DENSE_PRIOR * _tightening(pool, known, named)
-        sparse_prior = _SPARSE_PRIOR * _tightening(pool, known, (f.family for f in families))
-        sparse_prior = sparse_prior.repeat([len(family.keys) for family in families])
+        scarcity = 1 + _FEW_WORDS / max(1, known.sum())
+        dense_prior = _DENSE_PRIOR * np.array([1 if n in CALIBRATING else scarcity for n in named])
+        sparse_prior = _SPARSE_PRIOR * scarcity
 
         # The dense features are nearly collinear. Searching in coordinates in which the
         # curvature at the start is the identity takes a tenth of the steps.
@@ -127,13 +136,6 @@ class LogLinear:
             fitted(named, {name: own for name, own in centre.dense.items() if name in named}),
             {name: fitted(keys, centre.sparse.get(name, {})) for name, keys, _, _ in families},
         )
-
-
-def _tightening(pool: Pool, known: NDArray[np.bool_], features: Iterable[str]) -> Floats:
-    """A factor for each feature's prior. A member's own features are named `MEMBER: ...`."""
-    scarce = 1 + _FEW_WORDS / max(1, known.sum())
-    own = scarce * max(1.0, len(pool.members) / _FEW_MEMBERS) ** 3
-    return np.array([own if ": " in n else 1.0 if n in CALIBRATING else scarce for n in features])
 
 
 def _softmax(logits: Floats, word: Indices, words: int) -> tuple[Floats, float]:

@@ -9,7 +9,8 @@ from combiners.labelling import Labelling
 from combiners.pool import pool_arcs
 from combiners.settings import CombinerSettings
 from combiners.weighting.accuracy import Accuracy
-from combiners.weighting.features import measures
+from combiners.weighting.features import RETIRED, measures
+from combiners.weighting.loglinear import LogLinear
 from combiners.weighting.weights import Weights
 from eval import score
 from tests.combiners.cases import arcs_of, sentence_of
@@ -136,5 +137,14 @@ def test_pooling_merges_candidates_and_mends_impossible_labels():
 def test_the_votes_that_cross_an_arc_are_summed_within_its_sentence():
     tree = arcs_of([(3, "obj", 1)], [(4, "advmod", 1)], [(0, "root", 1)], [(3, "obl", 1)])
     pool = pool_arcs([sentence_of(["NOUN", "ADV", "VERB", "ADJ"])] * 2, {"a": tree * 2})
-    crossing = dict(measures(pool, np.array([0.1, 0.2, 0.4, 0.8] * 2)))["crossing arcs"]
+    mixture = np.array([0.1, 0.2, 0.4, 0.8] * 2)
+    crossing = dict(measures(pool, mixture, retired=True))["crossing arcs"]
     assert crossing == pytest.approx([0.2, 0.5, 0.2, 0] * 2)
+
+
+def test_retired_features_are_not_fitted_but_their_stored_weights_apply(combination):
+    for model in combination.weights.models.values():
+        assert RETIRED.isdisjoint([*model.dense, *model.sparse])
+    pool = pool_arcs([sentence_of("XX")], {"a": arcs_of([(2, "obj", 1)], [(0, "root", 1)])})
+    stored = LogLinear({"log length": 1.0}, {"form and label": {"w1 root": np.log(3) / 2}})
+    assert stored.probabilities(pool, np.ones(2)) == pytest.approx([2 / 3, 3 / 4])
