@@ -33,7 +33,9 @@ def test_each_row_is_the_matching_combine_run(
     assert {row["kind"] for row in rows} == kinds
     trees = [record.tree for record in read_records(gold)]
     for row in rows:
-        expected = score(trees, combined(gold, *members, *shlex.split(row["flags"])))
+        flags = shlex.split(row["flags"])
+        kept = systems if not fitted and "--combiner" in flags else members
+        expected = score(trees, combined(gold, *kept, *flags))
         assert (row["uas"], row["las"], row["la"]) == (expected.uas, expected.las, expected.la)
     for row in rows[1:]:
         assert row["delta"] == pytest.approx(row["las"] - rows[0]["las"])
