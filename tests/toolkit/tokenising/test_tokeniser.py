@@ -14,16 +14,6 @@ RULES = TokeniserSettings(epochs=0)
 LINES = ["the cat sat on the mat", "the dog barked. At night", "", "we went home, early"]
 
 
-@pytest.fixture(scope="module")
-def train(demo):
-    return read_treebank(demo / "train.conllu")
-
-
-@pytest.fixture(scope="module")
-def tokeniser(train):
-    return Tokeniser.fit(train, [], RULES)
-
-
 def forms(records):
     return [" ".join(record.sentence.forms) for record in records]
 

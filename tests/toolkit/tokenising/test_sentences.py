@@ -1,7 +1,7 @@
 import pytest
 
 from parsers.tokeniser.abbreviations import Abbreviations
-from tests.treebank.samples import parsed
+from tests.toolkit.tokenising.samples import treebank
 from toolkit.ensemble.ensemble import Ensemble
 from toolkit.ensemble.model import BUNDLED
 from toolkit.tokenising import Tokeniser, TokeniserSettings
@@ -22,28 +22,8 @@ ONE_SENTENCE = [
 ]
 
 
-def treebank(*sentences):
-    """A word that ends in ~ has no space after it."""
-    return parsed(
-        "".join(
-            "".join(
-                f"{at}\t{word.rstrip('~')}\t_\tX\t_\t_\t_\t_\t_\t"
-                + ("SpaceAfter=No\n" if word.endswith("~") else "_\n")
-                for at, word in enumerate(sentence.split(), 1)
-            )
-            + "\n"
-            for sentence in sentences
-        )
-    )
-
-
 def texts(tokeniser, text):
     return [record.comment("text") for record in tokeniser.read_text(text.split("\n"), "in")]
-
-
-@pytest.fixture(scope="module")
-def tokeniser(demo):
-    return Tokeniser.fit(read_treebank(demo / "train.conllu"), [], RULES)
 
 
 @pytest.fixture(scope="module")
