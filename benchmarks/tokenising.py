@@ -6,7 +6,6 @@ Each paragraph is one line of running text. The last column has each sentence on
 """
 
 import argparse
-import csv
 import io
 import json
 import sys
@@ -17,7 +16,8 @@ from pathlib import Path
 
 from udtools import udeval
 
-from benchmarks.corpora import CACHE, DATA, OUT_OF_DOMAIN, path_of, print_table
+from benchmarks import languages
+from benchmarks.corpora import CACHE, OUT_OF_DOMAIN, path_of, print_table
 from parsers.pretrained import PretrainedEncoder
 from parsers.tokeniser.gold import opens_paragraph, unspaced
 from toolkit.tokenising import Tokeniser, TokeniserSettings
@@ -33,13 +33,11 @@ _opened = cache(PretrainedEncoder.open)
 
 
 def records_of(treebank: str, part: str) -> list[Record]:
-    """A part of a treebank, or of all the seen ones. `multilingual/NAME` is one of that folder."""
+    """A part of a treebank, or of all the seen ones. `multilingual/NAME` is the cut one."""
     if treebank == MULTILINGUAL:
-        with (DATA / MULTILINGUAL / "SOURCES.tsv").open(encoding="utf-8") as table:
-            seen = [r["name"] for r in csv.DictReader(table, delimiter="\t") if r["use"] == "seen"]
-        return [record for name in seen for record in records_of(f"{MULTILINGUAL}/{name}", part)]
-    path = DATA / treebank / f"{part}.conllu.gz" if "/" in treebank else path_of(treebank, part)
-    return read_treebank(path)
+        return [r for name in languages.SEEN for r in records_of(f"{MULTILINGUAL}/{name}", part)]
+    folder, _, name = treebank.rpartition("/")
+    return read_treebank((languages.path_of if folder else path_of)(name, part))
 
 
 def tokeniser_of(treebank: str, encoder: str | None = None, *, rules: bool = False) -> Tokeniser:

@@ -45,5 +45,5 @@ def piece_states(
         np.cumsum(states.astype(np.float32), 0, out=sums[1:])
         rows[:, :-FLAGS] = (sums[high] - sums[low]) / np.maximum(high - low, 1)[:, None]
         flags = np.ones(len(rows)), np.isin(starts, spans[:, 0]), np.isin(ends, spans[:, 1])
-        rows[:, -FLAGS:] = _FLAG * np.stack(flags, 1)
+        rows[:, -FLAGS:] = np.where(np.stack(flags, 1), _FLAG, 0)
     return result

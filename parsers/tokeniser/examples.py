@@ -18,6 +18,7 @@ from parsers.tokeniser.tokens import Text
 
 IGNORED = -100
 _FOLDS = 8
+_MANY_FORMS = 15_000
 _TAGS = {tag: number for number, tag in enumerate(UPOS)}
 
 
@@ -69,12 +70,13 @@ def add_choices(examples: Sequence[Example], first: Expander | None, known: Iter
     Only so does the network meet unknown forms. `first` and `known` are from an earlier treebank.
     """
     everything, earlier = counted(examples), set(known)
-    for fold in range(min(_FOLDS, len(examples))):
-        counts = everything - counted(examples[fold::_FOLDS])
+    folds = min(_FOLDS if len(everything) < _MANY_FORMS else _FOLDS // 2, len(examples))
+    for fold in range(folds):
+        counts = everything - counted(examples[fold::folds])
         expander, words = Expander.learn(counts, earlier), {*earlier, *words_of(counts)}
         if first:
             expander = first.extended(expander, (form for form, _ in counts))
         choices = cache(partial(expander.choices, known=words))
-        for example in examples[fold::_FOLDS]:
+        for example in examples[fold::folds]:
             found = ((at, choices(form)) for at, (form, _) in example.tokens.items())
             example.choices = {at: own for at, own in found if own}

@@ -22,6 +22,8 @@ CHOICES = 4
 _BETWEEN = re.compile("[\n\t]")
 _UNSTRESSED = str.maketrans("áéíóúάέήίόύώ", "aeiouαεηιουω")
 _CONTEXT, _LONGEST, _LEAST_CHANCE = 2, 40, 0.03
+# A stem of one syllable has its accent for another reason than the clitic after it.
+_SYLLABLE = 3
 # Log odds that no network overrules.
 _SETTLED = 100.0
 
@@ -70,7 +72,7 @@ class Expander:
             if rule := _rule(form, expansion):
                 uses[_name(rule)] += 1 if (rule.head + rule.tail).isalpha() else 2
                 stem = form[len(rule.head) : len(form) - len(rule.tail)]
-                if stem != stem.translate(_UNSTRESSED):
+                if len(stem) > _SYLLABLE and stem != stem.translate(_UNSTRESSED):
                     dropped[_name(rule)] += -1 if stem in expansion else 1
         usual = dropped.total() > 0
         unstressed = {name: dropped[name] + usual for name, count in uses.items() if count > 1}
@@ -128,14 +130,17 @@ class Expander:
         for name, rule in self._matching(form):
             stem = form[len(rule.head) : len(form) - len(rule.tail)]
             before, after = _BETWEEN.split(rule.new_head)[-1], _BETWEEN.split(rule.new_tail)[0]
-            stems = [stem, stem.translate(_UNSTRESSED)][:: -1 if self.unstressed[name] > 0 else 1]
+            plain, dropped = stem.translate(_UNSTRESSED), self.unstressed[name]
+            # Only a rule's own forms can show that a hyphen or an apostrophe moves the stress.
+            drops = len(stem) > _SYLLABLE and dropped > (not (rule.head + rule.tail).isalpha())
+            stems = [plain, stem] if drops else [stem]
             attested = [own for own in stems if before + own + after in known]
             # Letters are put in only where that gives a word of the treebank.
             added = _letters(rule.new_head + rule.new_tail) != _letters(rule.head + rule.tail)
             if len(stem) < 2 + added or (added and not attested):
                 continue
             near = stem[::-1] if rule.tail else stem
-            kind = f"{bool(attested):d}{stems[0] != stems[1]:d}"
+            kind = f"{bool(attested):d}{drops and stem != plain:d}"
             circumstances = [f"{kind}{name}\0{near[:n]}" for n in range(_CONTEXT + 1)]
             yield name, rule.new_head + (attested or stems)[0] + rule.new_tail, circumstances
 

@@ -10,7 +10,7 @@ import regex
 from parsers.tokeniser.characters import UNSPACED, plain
 from treebank.record import FORM, ID, MISC, UPOS, Record
 
-_PARAGRAPH = 1500
+_SHORTEST, _LONGEST = 300, 1500
 _LONGEST_FORM = 200
 _STOPS = tuple(".!?。؟।۔")
 # Between which two tokens, written with a space, most languages have none.
@@ -69,13 +69,13 @@ def unspaced(row: Sequence[str]) -> bool:
 
 def gold_paragraphs(records: Sequence[Record], chance: Random) -> Iterator[GoldParagraph]:
     """The text of `records`. Some paragraphs run together: a treebank may have one a sentence."""
+    # Expansions are learned by leaving paragraphs out, so even a small treebank needs several.
+    limit = min(_LONGEST, max(_SHORTEST, 5 * len(records)))
     paragraph, source = GoldParagraph(), None
     for record in records:
         stopped = paragraph.text.rstrip().endswith(_STOPS)
         parted = opens_paragraph(record) and not (stopped and chance.random() < 0.6)
-        if paragraph.text and (
-            parted or record.source != source or len(paragraph.text) > _PARAGRAPH
-        ):
+        if paragraph.text and (parted or record.source != source or len(paragraph.text) > limit):
             yield paragraph
             paragraph = GoldParagraph()
         if tokens := _tokens(record, chance):

@@ -81,7 +81,7 @@ class Lexicon:
     @cached_property
     def _by_capitals(self) -> dict[str, str]:
         """Capitals lose ß, the dotless ı and, in Greek and often in French, accents."""
-        found = {}
+        found: dict[str, str] = {}
         for word, form in self.spellings.items():
             if not word.isascii():
                 capitals = word.replace("i", "İ").upper(), word.upper()

@@ -66,7 +66,7 @@ def train_network(
     random = np.random.default_rng(seed)
     pieces = sum(len(own.labels) for own in lessons)
     if epochs < 0:
-        epochs = int(np.clip(round(30 * (pieces / 15_000) ** -0.3), 4, 12 if further else 30))
+        epochs = int(np.clip(round(30 * (pieces / 15_000) ** -0.4), 4, 12 if further else 30))
     batch_pieces = int(np.clip(4 * pieces**0.45, 256, 1024))
     first, errors = deepcopy(network.state_dict()), _errors(network, checks)
     table, *others = network.train().parameters()

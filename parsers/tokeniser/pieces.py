@@ -22,6 +22,7 @@ Integers = NDArray[np.int64]
 FEATURES = 9
 # A guess, and whether a space follows, the paragraph opens, and the paragraph ends.
 CONTEXTS = 8 * len(PRIORS)
+_KEPT = 100_000
 _EXTEND = r"[\p{M}\p{GCB=Extend}\p{GCB=SpacingMark}\u200d]"
 _PIECE = regex.compile(
     rf"(?:[a-zA-Z]++(?![^\0-\x7f])|(?:[\p{{L}}--{UNSPACED}]{_EXTEND}*+)++|(?:\d(?!{_EXTEND}))++"
@@ -102,6 +103,8 @@ class FeatureTable(dict[str, tuple[int, ...]]):
         self.numbers = numbers
 
     def __missing__(self, key: str) -> tuple[int, ...]:
+        if len(self) > _KEPT:
+            self.clear()
         known = [self.numbers.get(feature, 0) for feature in features(key)]
         unknown_sign = not known[0] and not key[0].isalnum()
         self[key] = row = (*known, *[0] * (FEATURES - len(known)), unknown_sign)

@@ -33,34 +33,38 @@ def _compiled(pattern: str) -> "regex.Pattern[str]":
     return regex.compile(pattern, regex.V1)
 
 
-_JOINS = _compiled(
-    rf"{_LETTER}(?=\d)|\d(?={_LETTER})|\d(?=[.,:]\d)|[.,:](?<=\d.)(?=\d)|[.!?](?=[.!?])"
-    rf"|([-=*_~+<>/])(?=\1)|[@#](?<!\w.)(?={_LETTER})"
-    rf"|{_WORD}(?=[-‐'’_·]{_WORD})|[-‐'’_·](?<={_WORD}.)(?={_WORD})"
+# Each pattern opens with a rare character where it can, which lets the search skip the rest.
+_JOINED_BEFORE = _compiled(
+    rf"\d(?<={_LETTER}.)|[.,:](?<=\d.)(?=\d)|[-‐'’_·](?<={_WORD}.)(?={_WORD})"
+)
+_JOINED_AFTER = _compiled(
+    rf"\d(?={_LETTER})|[.,:](?<=\d.)(?=\d)|[-‐'’_·](?<={_WORD}.)(?={_WORD})|[.!?](?=[.!?])"
+    rf"|([-=*_~+<>/$#])(?=\1)|[@#](?<!\w.)(?={_LETTER})"
 )
 _UNSPACED = _compiled(rf"{UNSPACED}(?={UNSPACED})")
-_STOP = _compiled(
-    rf"{_STOPS}{_CLOSERS}*+(?= [^\p{{Ll}}.,;:!?])|[。！？]++[\p{{Pf}}\p{{Pe}}]*+"
-    rf"|{_EMOJI}(?= \p{{Lu}})"
-)
+_STOP = _compiled(rf"{_STOPS}{_CLOSERS}*+(?= [^\p{{Ll}}.,;:!?])|[。！？]++[\p{{Pf}}\p{{Pe}}]*+")
+_CLOSING_EMOJI = _compiled(rf"{_EMOJI}(?= \p{{Lu}})")
 _ADDRESS = _compiled(
     rf"(?:(?i:[a-z]{{3,5}}://|www\.|mailto:)|(?:{_WORD}|[-.+/~])+?"
     rf"(?:@(?={_WORD}[-\w]*\.\w)|(?=\.(?:{_ENDINGS.replace(' ', '|')})\b(?:[^-']|$))\.))"
     rf"(?:[{_WORD}!#$%&*+\-./:;=?@~]|,(?=\w)|\([-\w]*\))*(?:[{_WORD}/]|(?<=\(\w*\)))"
 )
 _MAY_BE_ADDRESS = _compiled(r"[.:@](?=[\w/])")
+_MAY_RUN_ON = _compiled(r"[.!?][\"”»)]?\p{Lu}")
 _RUN_ON = _compiled(
-    r"(?<![\w.@/])(\p{L}\p{Ll}+|\d+|[)”»])([.!?]+)[\"”»)]?"
+    r"(?<![\w.@/])(\p{L}\p{Ll}+|\d{{3,}}|[)”»])([.!?]+)[\"”»)]?"
     r"(?=(\p{Lu}\p{Ll}+\b|\p{Lu}(?=[ '’]\p{Ll}))(?![(.]\p{Ll}))"
 )
 # Emoji, and quotation marks that open or close a word, are no part of it.
 _APART = _compiled(rf"{_EMOJI}|[{BULLETS}]|(?<!\w)[“„«»](?=\w)|(?<=\w)[“”«»](?!\w)")
-_OPENER = _compiled(r"(?<![^ ])[«“„(\[¿¡]")
+_OPENER = _compiled(r"[«“„(\[¿¡](?<![^ ].)")
 _TRAILER = _compiled(
     rf"{_STOPS}(?:{_CLOSERS}*+ (?:[»”]|{_EMOJI}++))++(?= (?:$|[«“]? ?\p{{Lu}}))"
-    rf"|(?<=\p{{Ll}}{{4}}){_STOPS}(?= [«“] \p{{Lu}})|[^ ](?= [•‣◦▪] )"
+    rf"|{_STOPS}(?<=\p{{Ll}}{{4}}.)(?= [«“] \p{{Lu}})|[^ ](?= [•‣◦▪] )"
 )
+_INITIAL = _compiled(r"(?<=\p{Lu}(?:\.|\p{Ll}+) )\p{Lu}\. \p{Lu}")
 _NEEDS_MORE = frozenset(["ADP", "AUX", "CCONJ", "DET", "PART", "SCONJ"])
+# Full lines differ in length where letters differ in width.
 _SHORT_LINE = 0.8
 
 
@@ -92,18 +96,21 @@ class Rules:
 
     def __call__(self, paragraph: Text) -> Guesses:
         text, found = paragraph.text, Guesses(paragraph.text)
-        for pattern, guess in (_JOINS, JOINED), (_UNSPACED, UNSURE), (_STOP, STOP):
-            if pattern is not _UNSPACED or not text.isascii():
-                for match in pattern.finditer(text):
-                    found.guesses[match.end()] = guess
+        for match in _JOINED_BEFORE.finditer(text):
+            found.guesses[match.start()] = JOINED
+        guesses = [(_JOINED_AFTER, JOINED), (_STOP, STOP)]
         if not text.isascii():
+            guesses += [(_UNSPACED, UNSURE), (_CLOSING_EMOJI, STOP)]
             for match in _APART.finditer(text):
                 found.ban(INSIDE, *match.span())
+            for match in _TRAILER.finditer(text):
+                found.ban(SENTENCE, *range(match.start() + 1, match.end()))
+                found.force(SENTENCE, match.end())
+        for pattern, guess in guesses:
+            for match in pattern.finditer(text):
+                found.guesses[match.end()] = guess
         for match in _OPENER.finditer(text):
             found.ban(SENTENCE, match.end())
-        for match in _TRAILER.finditer(text):
-            found.ban(SENTENCE, *range(match.start() + 1, match.end()))
-            found.force(SENTENCE, match.end())
         self._abbreviations(text, found)
         self._unspaced_stops(text, found)
         for offset in self._headings(paragraph, found):
@@ -113,7 +120,8 @@ class Rules:
     def _abbreviations(self, text: str, found: Guesses) -> None:
         for match in STOPPED.finditer(text):
             (stem, following), (start, end) = match.groups(), match.span()
-            if not (kind := self.abbreviations.kind(stem, following, self.lexicon)):
+            kind = self.abbreviations.kind(stem, following, self.lexicon)
+            if not (kind := kind or ("general" if _INITIAL.match(text, start) else None)):
                 continue
             may_end = kind == "general" and following[0].isupper()
             ends = may_end and following in self.lexicon.starters
@@ -135,7 +143,7 @@ class Rules:
             for match in _ADDRESS.finditer(text, start, min(stop, start + 2000)):
                 found.force(INSIDE, *range(match.start() + 1, match.end()))
                 found.ban(INSIDE, match.end())
-        for match in _RUN_ON.finditer(text):
+        for match in _RUN_ON.finditer(text) if _MAY_RUN_ON.search(text) else ():
             stem, stops, following = match.groups()
             if found.banned[match.end()] & 1 << TOKEN:
                 continue
@@ -153,7 +161,8 @@ class Rules:
         opens = True
         for start, stop in lines[:-1]:
             words, following = text[start:stop].split(), text[stop : text.index(" ", stop)]
-            short = stop - start + len(following) < _SHORT_LINE * width
+            share = 1 if following in lexicon.starters else _SHORT_LINE
+            short = stop - start + len(following) < share * width
             opens = (
                 opens
                 and text[stop - 1] == " "

@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from parsers.tokeniser.abbreviations import Abbreviations
 from parsers.tokeniser.expansion import Expander
 from parsers.tokeniser.lexicon import Lexicon
 from parsers.tokeniser.rules import Rules
-from parsers.tokeniser.tokeniser import NeuralTokeniser
+from parsers.tokeniser.tokeniser import TABLE, NeuralTokeniser
 from treebank.storage import damaged, read_arrays, write_arrays, write_json
 
 if TYPE_CHECKING:
@@ -21,6 +22,17 @@ if TYPE_CHECKING:
 
 FORMAT = 3
 DESCRIPTION, _ARRAYS = "tokeniser.json", "tokeniser.safetensors"
+_STEPS = 64
+
+
+def packed(table: NDArray[Any]) -> NDArray[Any]:
+    """The embeddings, which are most of the weights, in a byte each."""
+    return np.asarray(np.clip(np.round(table * _STEPS), -127, 127), np.int8)
+
+
+def unpacked(table: NDArray[Any]) -> NDArray[np.float16]:
+    """The embeddings that were `packed`."""
+    return np.asarray(table / _STEPS, np.float16)
 
 
 def save(tokeniser: NeuralTokeniser, folder: Path) -> None:
@@ -35,8 +47,9 @@ def save(tokeniser: NeuralTokeniser, folder: Path) -> None:
         "abbreviations": asdict(tokeniser.rules.abbreviations),
         "expander": asdict(tokeniser.expander),
     }
-    packed = zlib.compress(json.dumps(lists, ensure_ascii=False, default=sorted).encode(), 9)
-    write_arrays(folder / _ARRAYS, {**tokeniser.weights, "lists": np.frombuffer(packed, np.uint8)})
+    text = zlib.compress(json.dumps(lists, ensure_ascii=False, default=sorted).encode(), 9)
+    small = {TABLE: packed(tokeniser.weights[TABLE]), "lists": np.frombuffer(text, np.uint8)}
+    write_arrays(folder / _ARRAYS, {**tokeniser.weights, **small})
     description = {
         "checksum": zlib.crc32((folder / _ARRAYS).read_bytes()),
         "spans_spaces": tokeniser.spans_spaces,
@@ -52,6 +65,7 @@ def load(
     weights = read_arrays(folder / _ARRAYS)
     if zlib.crc32((folder / _ARRAYS).read_bytes()) != stored["checksum"]:
         raise damaged(folder / _ARRAYS)
+    weights[TABLE] = unpacked(weights[TABLE])
     lists = json.loads(zlib.decompress(weights.pop("lists").tobytes()))
     spellings = {form.lower(): form for form in lists["spellings"]}
     lowercase, starters = frozenset(lists["lowercase"]), frozenset(lists["starters"])

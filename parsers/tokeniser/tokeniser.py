@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from functools import cache, cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from parsers.pretrained import PretrainedEncoder
     from parsers.tokeniser.network import Floats, Network
 
+TABLE = "features.weight"
 # A longer sentence is cut where that is least unlikely, which spares the parsers.
 _LONGEST = 400
 # The encoder reads this many pieces to each side of a decision with lower log odds than these.
@@ -77,7 +78,7 @@ class NeuralTokeniser:
             return []
         from parsers.tokeniser.network import Inputs
 
-        table, choices = FeatureTable(self._numbers), cache(self._choices)
+        table, choices = self._table, self._cached_choices
         paragraphs = [Pieces.of(text.text, self.rules(text)) for text in texts]
         inputs, bans = [], []
         for pieces in paragraphs:
@@ -112,14 +113,20 @@ class NeuralTokeniser:
         """A token's expansions, their log odds and their vectors."""
         if not (choices := self.expander.choices(folded(form), self.lexicon.spellings)):
             return None
-        rows = [[self._numbers.get(name, 0) for name in choice.features] for choice in choices]
-        vectors = self.weights["features.weight"][rows].astype(np.float32).sum(1)
+        rows = [
+            [self._table.numbers.get(name, 0) for name in choice.features] for choice in choices
+        ]
+        vectors = self.weights[TABLE][rows].astype(np.float32).sum(1)
         odds = np.array([choice.odds for choice in choices], np.float32)
         return [choice.expansion for choice in choices], odds, vectors
 
     @cached_property
-    def _numbers(self) -> dict[str, int]:
-        return {feature: number for number, feature in enumerate(self.features, 1)}
+    def _cached_choices(self) -> _Choices:
+        return lru_cache(maxsize=100_000)(self._choices)
+
+    @cached_property
+    def _table(self) -> FeatureTable:
+        return FeatureTable({name: number for number, name in enumerate(self.features, 1)})
 
     @cached_property
     def _network(self) -> "Network":

@@ -22,17 +22,18 @@ from parsers.tokeniser.optimising import Lesson, train_network
 from parsers.tokeniser.pieces import FeatureTable, features
 from parsers.tokeniser.rules import UNSURE, Rules
 from parsers.tokeniser.settings import TokeniserSettings
-from parsers.tokeniser.tokeniser import NeuralTokeniser
+from parsers.tokeniser.storage import packed, unpacked
+from parsers.tokeniser.tokeniser import TABLE, NeuralTokeniser
 from treebank.progress import progress
 from treebank.record import Record
 
 if TYPE_CHECKING:
     from parsers.pretrained import PretrainedEncoder
 
-_FEATURES = 22_000
+_FEATURES = 28_000
 _IN_CAPITALS = 0.05
 # Encoding takes longer than learning, so a larger treebank is encoded only in part.
-_ENCODED_PIECES = 260_000
+_ENCODED_PIECES = 190_000
 
 
 @dataclass(frozen=True)
@@ -75,12 +76,12 @@ def fit(
     elif encoder and settings.epochs:
         layers = settings.encoder_layers or max(1, max(map(max, encoder.reference.bands)) // 2)
     reader = opener() if opener and layers else None
-    with initialising(seed_of("tokeniser", seed)):
-        if init:
-            table = init.weights["features.weight"]
-            grown = np.pad(table, ((0, len(names) + 1 - len(table)), (0, 0)))
-            network = Network.restored({**init.weights, "features.weight": grown})
-        else:
+    if init:
+        table = init.weights[TABLE]
+        grown = np.pad(table, ((0, len(names) + 1 - len(table)), (0, 0)))
+        network = Network.restored({**init.weights, TABLE: grown})
+    else:
+        with initialising(seed_of("tokeniser", seed)):
             size = reader.reference.size + FLAGS if reader else 0
             network = Network(len(names) + 1, settings.dimension, size)
 
@@ -92,6 +93,7 @@ def fit(
         checks = _lessons(held_out, numbers, reader if init else None, layers, chance)
         train_network(network, lessons, checks, settings.epochs, init is not None, seed)
     weights = {name: own.to(torch.float16).numpy() for name, own in network.state_dict().items()}
+    weights[TABLE] = unpacked(packed(weights[TABLE]))
     spans = any(own.spans_spaces for own in examples) or bool(init and init.spans_spaces)
     return NeuralTokeniser(
         rules, expander, names, weights, spans, layers, opener if layers else None

@@ -248,7 +248,7 @@ class InputReader:
     ) -> Iterator[Batch]:
         """Cut sentences into batches, and join the outside parsers' arcs to them."""
         systems = AlignedSystems(self.systems, self.merging, self.labels, self.encoding)
-        sentences = map(self._within_limit, systems.sentences(records))
+        sentences = (self._within_limit(own) for own in systems.sentences(records))
         if self.merging.merge_tags:
             # Every sentence of a CoNLL-U Plus file needs columns for the tags, even a skipped one.
             sentences = (replace(s, record=s.record.retagged(s.record.sentence)) for s in sentences)

@@ -9,7 +9,6 @@ from tempfile import TemporaryDirectory
 from unicodedata import normalize
 
 from parsers.tokeniser.gold import opens_paragraph, unspaced
-from parsers.tokeniser.settings import TokeniserSettings as TokeniserSettings
 from treebank.errors import ArcweaveError, UsageError
 from treebank.progress import progress
 from treebank.record import HEAD, ID, MISC, Record

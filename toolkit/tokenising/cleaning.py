@@ -49,7 +49,8 @@ class CleanText:
         pieces: list[str] = []
         starts: list[int] = []
         ends: list[int] = []
-        lines, written, hidden, done = [0], {}, {}, 0
+        written: dict[int, str] = {}
+        lines, hidden, done = [0], {}, 0
         for found in (_IN_NFC if is_normalized("NFC", given) else _IN_OTHER_FORMS).finditer(given):
             (start, end), own = found.span(), found[0]
             starts += range(done, start)

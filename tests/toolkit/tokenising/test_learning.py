@@ -35,7 +35,9 @@ def test_context_chooses_whether_to_split():
 def test_spacing_is_learned_from_the_sentences_that_mark_it():
     train = treebank(*["Yes , we can go , too ."] * 30, "No~ , a well~ -~ known one~ .")
     assert cut(Tokeniser.fit(train, (), SMALL), "Yes, we can.") == ["Yes , we can ."]
-    (paragraph,) = gold_paragraphs(treebank("a~ lot", mark="CorrectSpaceAfter=No"), random.Random(0))
+    (paragraph,) = gold_paragraphs(
+        treebank("a~ lot", mark="CorrectSpaceAfter=No"), random.Random(0)
+    )
     assert paragraph.text == "a lot "
 
 

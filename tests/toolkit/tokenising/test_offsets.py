@@ -41,7 +41,9 @@ def test_slicing_the_input_gives_each_token(tokeniser, monkeypatch, layout):
         spans = [tuple(map(int, misc["TokenRange"].split(":"))) for _, misc in tokens(records)]
         assert visible("".join(text[start:end] for start, end in spans)) == visible(text)
         following = [start for start, _ in spans[1:]]
-        for (form, misc), (start, end), after in zip(tokens(records), spans, following, strict=False):
+        for (form, misc), (start, end), after in zip(
+            tokens(records), spans, following, strict=False
+        ):
             if not re.search("[\r\n]", text[start:end]):
                 assert normalize("NFC", text[start:end]) == form
             if "SpaceAfter" not in misc:
@@ -83,7 +85,8 @@ def test_given_tokens_are_expanded_only_on_request():
     tokeniser = Tokeniser.fit(treebank("Vén da=de+a vila~ ."), (), TokeniserSettings(epochs=0))
     reader = InputReader(tokeniser=tokeniser, layout="pretokenized")
     (given,), (split,) = (
-        own.read_text(["Sae", "Da casa,"], "in") for own in (reader, replace(reader, expand_tokens=True))
+        own.read_text(["Sae", "Da casa,"], "in")
+        for own in (reader, replace(reader, expand_tokens=True))
     )
     assert given.sentences[1].forms == ("Da", "casa,")
     assert re.search("in:2: .*'Da'.*`expand_tokens=True`", given.warnings["unexpanded"])

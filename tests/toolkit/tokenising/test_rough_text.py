@@ -34,7 +34,10 @@ def test_typesetting_changes_no_boundary(either, text, wanted):
         ("« We go. » She left.", ["« We go . »", "She left ."]),
         (f"We{FAMILY}like tea👍🏽 and🇫🇷.", [f"We {FAMILY} like tea 👍🏽 and 🇫🇷 ."]),
         ("It came late.The box broke!I cried.", ["It came late .", "The box broke !", "I cried ."]),
-        ("See https://a.org/b.Cd?e=f#g, or My.Notes.txt.", ["See https://a.org/b.Cd?e=f#g , or My.Notes.txt ."]),
+        (
+            "See https://a.org/b.Cd?e=f#g, or My.Notes.txt.",
+            ["See https://a.org/b.Cd?e=f#g , or My.Notes.txt ."],
+        ),
         ("Write to first.Last@example.org.", ["Write to first.Last@example.org ."]),
     ],
 )
@@ -76,7 +79,9 @@ def test_forms_are_normalised(given, alone, known):
     assert found == [alone, known]
 
 
-@pytest.mark.parametrize("text", ["I met NATO , EU and UN staff .", "NASA", "می\u200cروم", FAMILY, "用 USB 和 DVD"])
+@pytest.mark.parametrize(
+    "text", ["I met NATO , EU and UN staff .", "NASA", "می\u200cروم", FAMILY, "用 USB 和 DVD"]
+)
 def test_clean_sentences_are_left_alone(text):
     sentence = treebank(text)[0].sentence
     assert normalised([sentence], Tokeniser().lexicon)[0] is sentence

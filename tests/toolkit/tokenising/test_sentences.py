@@ -5,7 +5,6 @@ from tests.toolkit.tokenising.samples import treebank
 from toolkit.ensemble.ensemble import Ensemble
 from toolkit.ensemble.model import BUNDLED
 from toolkit.tokenising import Tokeniser, TokeniserSettings
-from treebank.reading import read_treebank
 
 RULES = TokeniserSettings(epochs=0)
 ONE_SENTENCE = [

@@ -8,7 +8,6 @@ from tests.treebank.samples import parsed, table, written
 from toolkit.tokenising import Tokeniser, TokeniserSettings, passages
 from toolkit.tokenising.passages import cut_passages
 from treebank import ArcweaveError, UsageError
-from treebank.reading import read_treebank
 
 RULES = TokeniserSettings(epochs=0)
 LINES = ["the cat sat on the mat", "the dog barked. At night", "", "we went home, early"]
