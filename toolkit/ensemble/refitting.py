@@ -1,5 +1,6 @@
 """New weights for a trained model's backends, and for any outside parsers beside them."""
 
+import logging
 import shutil
 from collections.abc import Sequence
 from dataclasses import replace
@@ -28,6 +29,8 @@ from treebank import Example, KBestArcs, UsageError
 from treebank.batching import batches
 from treebank.progress import progress
 
+log = logging.getLogger("arcweave")
+
 
 def refit(first: Model, dev: HeldOut, folder: str | Path, settings: TrainingSettings) -> Model:
     """Store the `first` model again, with weights that are fitted on `dev`."""
@@ -47,6 +50,8 @@ def refit(first: Model, dev: HeldOut, folder: str | Path, settings: TrainingSett
     members = dict(ensemble.backends)
     if isinstance(ensemble.tagger, StoredTagger):
         members = {**members, JOINT: ensemble.tagger.joint}
+    if dropped := [name for name in first.backends if name not in members]:
+        log.warning("warning: the new model lacks %s, as `backends` does", ", ".join(dropped))
     ensemble = replace(ensemble, backends=members, joint_on_demand=False, tagger_votes=False)
     with new_model_folder(Path(folder)) as draft:
         for part in filter(first.holds, (TAGGER, TOKENISER)):

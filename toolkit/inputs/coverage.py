@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from treebank import Sentence
 from treebank.record import Record
+from treebank.sentence import BLANK
 from treebank.withheld import is_withheld
 
 UD_TAGS = (
@@ -57,7 +58,7 @@ class Coverage:
         """Reasons to distrust a parse of these sentences, by their kind."""
         warnings = {}
         tags = Counter(tag for sentence in sentences for tag in sentence.upos)
-        strange = [tag for tag, _ in tags.most_common() if tag not in self.tags]
+        strange = [tag for tag, _ in tags.most_common() if tag not in (*self.tags, BLANK)]
         if self.tagged and 2 * sum(tags[tag] for tag in strange) > tags.total():
             warnings["tags"] = (
                 f"most UPOS tags in the input ({', '.join(strange[:3])}) are unknown to the "
