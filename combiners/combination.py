@@ -130,23 +130,21 @@ class Combination:
         foreign = tuple(dict.fromkeys(usual.foreign + predicted.foreign))
         return Weights({**usual.accuracies, **further}, foreign=foreign)
 
-    def enforced(self, settings: CombinerSettings, members: int) -> Constraints:
-        """The constraints that hold when that many members are combined by `settings`."""
-        if settings.constraints is not None:
-            return self.constraints.only(settings.constraints)
-        return self.constraints.only(()) if settings.leaves_alone(members) else self.constraints
-
     def enforced_on(self, proposals: Proposals, settings: CombinerSettings) -> Constraints:
         """The constraints that hold when these proposals are combined by `settings`."""
         return self._enforced_on(self._heard(proposals, settings), settings)
 
     def _enforced_on(self, roles: Roles, settings: CombinerSettings) -> Constraints:
+        if settings.constraints is not None:
+            return self.constraints.only(settings.constraints)
         members = [*roles.voters, *roles.evidence]
         if self.constraints == Constraints() and not self.weights.accuracies:
             # An untrained grammar is no reason to hold a lone parser to constraints that nobody
             # has checked against its treebank.
             members = [name for name in members if self.priors.get(name) != "grammar"] or members
-        return self.enforced(settings, len(members))
+        return (
+            self.constraints.only(()) if settings.leaves_alone(len(members)) else self.constraints
+        )
 
     def decode(
         self,

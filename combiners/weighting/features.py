@@ -17,7 +17,7 @@ MIXTURE = "log mixture"
 CALIBRATING = "candidate", MIXTURE, "leader", "log doubt of leader"
 OF_TAGGER = "tagger's "
 # These did not pay on treebanks that were left out. They are computed for stored weights only.
-RETIRED = frozenset({"share of the votes cast", "log length", "crossing arcs", "form and label"})
+RETIRED = frozenset({"share of the votes cast", "log length", "form and label"})
 _FLOOR = np.float32(0.003)
 _USUAL_SUPPORT = 0.75
 # A larger value makes up for the prior, which suits features that fire far more often.
@@ -55,7 +55,7 @@ def measures(
         yield "share of the votes cast", 3 * mixture / (pool.over_words(mixture) + _FLOOR)
         yield "log length", np.log1p(np.abs(_offsets(pool)))
     yield "support for its members at the head", _support_at_head(pool, mixture)
-    if retired and _first_choices_only(pool):
+    if _first_choices_only(pool):
         bounds = np.searchsorted(pool.word, pool.words.starts)
         crossing = _crossing(bounds, pool.words.position[pool.word], pool.head, mixture)
         yield "crossing arcs", np.minimum(crossing, 2)

@@ -10,8 +10,6 @@ from numpy.typing import NDArray
 
 from combiners.pool import ABSENT, TAGGER_VOTE, Pool, is_mute
 
-# One or two members are left to themselves, so that they can be studied without a network's help.
-FEWEST_MEMBERS = 3
 _SHARE = 0.25
 
 

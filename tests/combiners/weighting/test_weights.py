@@ -138,7 +138,7 @@ def test_the_votes_that_cross_an_arc_are_summed_within_its_sentence():
     tree = arcs_of([(3, "obj", 1)], [(4, "advmod", 1)], [(0, "root", 1)], [(3, "obl", 1)])
     pool = pool_arcs([sentence_of(["NOUN", "ADV", "VERB", "ADJ"])] * 2, {"a": tree * 2})
     mixture = np.array([0.1, 0.2, 0.4, 0.8] * 2)
-    crossing = dict(measures(pool, mixture, retired=True))["crossing arcs"]
+    crossing = dict(measures(pool, mixture))["crossing arcs"]
     assert crossing == pytest.approx([0.2, 0.5, 0.2, 0] * 2)
 
 
