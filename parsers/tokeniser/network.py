@@ -35,9 +35,12 @@ class Inputs(NamedTuple):
 
 
 class Network(nn.Module):
-    """It adds to the rules' logits, and adds nothing until it is trained."""
+    """It adds to the rules' logits, and adds nothing until it is trained.
 
-    def __init__(self, features: int, dimension: int, encoded: int) -> None:
+    `encoded` is the size of an encoder's states, or 0. `spread` is that of the first embeddings.
+    """
+
+    def __init__(self, features: int, dimension: int, encoded: int, spread: float = 0.1) -> None:
         super().__init__()
         self.features = nn.EmbeddingBag(features, EMBEDDING, mode="sum", padding_idx=0)
         self.contexts = nn.Embedding(CONTEXTS, _CONTEXT)
@@ -52,7 +55,7 @@ class Network(nn.Module):
         self.tags = nn.Linear(2 * dimension, len(UPOS))
         self.dropout = Dropout(0.25)
         with torch.no_grad():
-            self.features.weight.mul_(0.1)
+            self.features.weight.mul_(spread)
             for parameter in (*self.labels.parameters(), *self.query.parameters()):
                 parameter.zero_()
 

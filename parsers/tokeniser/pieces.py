@@ -26,7 +26,7 @@ _KEPT = 100_000
 _EXTEND = r"[\p{M}\p{GCB=Extend}\p{GCB=SpacingMark}\u200d]"
 _PIECE = regex.compile(
     rf"(?:[a-zA-Z]++(?![^\0-\x7f])|(?:[\p{{L}}--{UNSPACED}]{_EXTEND}*+)++|(?:\d(?!{_EXTEND}))++"
-    r"|\p{GCB=Prepend}(?= )|\X) ?",
+    r"|\p{GCB=Prepend}++(?!\d)|\X) ?",
     regex.V1,
 )
 _UNSPACED = regex.compile(UNSPACED, regex.V1)

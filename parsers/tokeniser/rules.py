@@ -120,6 +120,8 @@ class Rules:
     def _abbreviations(self, text: str, found: Guesses) -> None:
         for match in STOPPED.finditer(text):
             (stem, following), (start, end) = match.groups(), match.span()
+            if text[max(0, start - 8) : end + 8].isupper() and "." not in stem:
+                stem, following = stem.capitalize(), following.capitalize()
             kind = self.abbreviations.kind(stem, following, self.lexicon)
             if not (kind := kind or ("general" if _INITIAL.match(text, start) else None)):
                 continue

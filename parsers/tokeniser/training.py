@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from parsers.pretrained import PretrainedEncoder
 
 _FEATURES = 28_000
+_SMALL = 50_000
 _IN_CAPITALS = 0.05
 # Encoding takes longer than learning, so a larger treebank is encoded only in part.
 _ENCODED_PIECES = 190_000
@@ -83,7 +84,9 @@ def fit(
     else:
         with initialising(seed_of("tokeniser", seed)):
             size = reader.reference.size + FLAGS if reader else 0
-            network = Network(len(names) + 1, settings.dimension, size)
+            # In the few steps that a small treebank gives, faint embeddings would go unnoticed.
+            spread = 0.3 if counts.total() < _SMALL else 0.1
+            network = Network(len(names) + 1, settings.dimension, size, spread)
 
     if settings.epochs and examples:
         numbers = FeatureTable({name: number for number, name in enumerate(names, 1)})

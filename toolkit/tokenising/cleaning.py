@@ -17,7 +17,7 @@ _IRREGULAR = (
     rf"|(?P<hidden>{INVISIBLE}++(?!{SPACE}))|(?P<space>(?! (?!{SPACE})){SPACE}++)|{TYPESET}"
 )
 _IN_NFC = regex.compile(_IRREGULAR, regex.V1)
-_IN_OTHER_FORMS = regex.compile(rf"{_IRREGULAR}|(?=\S)\X", regex.V1)
+_IN_OTHER_FORMS = regex.compile(rf"{_IRREGULAR}|\p{{GCB=Prepend}}++(?!\d)|(?=\S)\X", regex.V1)
 # Most text is of this kind, and finding that out is far quicker than searching it.
 _ORDINARY = regex.compile(r"[!-~¡-¬®-İ‐-‧]++(?: [!-~¡-¬®-İ‐-‧]++)*+")
 _TYPESET = regex.compile(TYPESET, regex.V1)

@@ -28,7 +28,8 @@ def test_a_rule_splits_new_words_but_invents_none():
 
 def test_context_chooses_whether_to_split():
     train = treebank(*["Ela vive nos=en+os montes~ .", "Ela non nos dixo nada~ ."] * 20)
-    found = cut(Tokeniser.fit(train, (), SMALL), "Ela non nos dixo nada. Ela vive nos montes.")
+    tokeniser = Tokeniser.fit(train, (), TokeniserSettings(epochs=60, dimension=16))
+    found = cut(tokeniser, "Ela non nos dixo nada. Ela vive nos montes.")
     assert found == ["Ela non nos dixo nada .", "Ela vive en os montes ."]
 
 
