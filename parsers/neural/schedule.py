@@ -13,6 +13,7 @@ _AFFORDABLE = 3_300_000
 _PRETRAINED_SHARE, _PRETRAINED_DECAY = 0.6, 4
 # The shares of right heads at which a first network knows a treebank well, and not at all.
 _KNOWN, _UNKNOWN = 0.8, 0.3
+_FEW = 2_000
 
 
 @dataclass(frozen=True)
@@ -55,13 +56,17 @@ class Schedule:
         decay = usual.decay * (_PRETRAINED_DECAY if pretrained else 1)
         return replace(usual, epochs=epochs or max(4, by_size), decay=decay, fixed=bool(epochs))
 
-    def going_on(self, accuracy: float) -> Self:
-        """For a network that has this `accuracy` already: the better, the less it may change."""
+    def going_on(self, accuracy: float, words: int) -> Self:
+        """For a network that has this `accuracy` on a treebank of so many `words` already.
+
+        The better it is, and the fewer the words, the more it has to lose by changing.
+        """
         novelty = min(max((_KNOWN - accuracy) / (_KNOWN - _UNKNOWN), 0), 1)
+        pace = (0.1 + 0.5 * novelty) * (words / _FEW) ** 0.5
         return replace(
             self,
             epochs=self.epochs if self.fixed else round(self.epochs * (0.6 + 0.9 * novelty)),
-            peak_rate=self.peak_rate * (0.4 + 0.6 * novelty),
+            peak_rate=self.peak_rate * min(pace, 0.3 + 0.7 * novelty),
             decay=self.decay * (0.1 + 0.9 * novelty),
             lexical_decay=self.lexical_decay * novelty,
         )

@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
 from typing import Protocol, TypeVar
 
@@ -25,6 +24,7 @@ log = logging.getLogger("arcweave")
 # The weights that are kept are an average over about this share of the steps so far.
 _AVERAGED = 0.1
 _CHECKS, _CHECKED_WORDS, _PATIENCE = 8, 3000, 2
+_TRIED_WORDS = 500
 # Dev LAS wavers by this much from chance alone, and within it the later weights are the better bet.
 _NOISE = 0.01
 # Training drops many of a word's lexical items, so their sum is greater when parsing than the
@@ -84,8 +84,8 @@ def optimise(
     if first:
         take_over(network, first.network)
         network.encoder.embeddings.lexical.data.div_(_LEXICAL_SCALE)
-        words = [replace(own, sentence=own.jackknifed or own.sentence) for own in train]
-        schedule = schedule.going_on(attachment_score(first.parse, sample(words, 500), False))
+        accuracy = attachment_score(first.parse, sample(train, _TRIED_WORDS), labels=False)
+        schedule = schedule.going_on(accuracy, sum(map(len, train)))
     elif network.encoder.mixer:
         network.encoder.mixer.standardise(inputs_of(sample(train, _CHECKED_WORDS))[1] or ())
     network.to(_device(training.device))
