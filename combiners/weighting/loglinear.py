@@ -17,7 +17,7 @@ _DENSE_PRIOR = 10.0
 _SPARSE_PRIOR = 50.0
 # A few sentences share their errors, so they show less than their words suggest. The priors are
 # twice as tight at this many words, and tighter below, but for the features that only calibrate.
-_FEW_WORDS = 5000
+_FEW_WORDS = 4000
 _DIGITS = 4
 
 
@@ -95,7 +95,7 @@ class LogLinear:
         indicated = sparse.csr_array(sparse.hstack(blocks))
         indicated.eliminate_zeros()
         start = centre._logits(len(pool), named.items(), families)[rows]
-        scarcity = 1 + _FEW_WORDS / max(1, known.sum())
+        scarcity = 1 + (_FEW_WORDS / max(1, known.sum())) ** 2
         dense_prior = _DENSE_PRIOR * np.array([1 if n in CALIBRATING else scarcity for n in named])
         sparse_prior = _SPARSE_PRIOR * scarcity
 
