@@ -13,7 +13,7 @@ from parsers.tokeniser.expansion import TOKENS, WHOLE, WORDS, Choice, Expander, 
 from parsers.tokeniser.gold import GoldParagraph, GoldToken
 from parsers.tokeniser.network import UPOS
 from parsers.tokeniser.pieces import Integers, Pieces
-from parsers.tokeniser.rules import INSIDE, SENTENCE, TOKEN, Rules
+from parsers.tokeniser.rules import INSIDE, SENTENCE, TOKEN, UNSURE, Rules
 from parsers.tokeniser.tokens import Text
 
 IGNORED = -100
@@ -57,6 +57,12 @@ class Example:
     def spans_spaces(self) -> int:
         """How many spaces are inside tokens."""
         return int(((self.labels == INSIDE) & (self.pieces.contexts % 2 > 0)).sum())
+
+    @property
+    def hard(self) -> bool:
+        """Whether spaces say little of where its tokens end."""
+        unspaced = int((self.pieces.contexts // 8 == UNSURE).sum())
+        return unspaced + self.spans_spaces > len(self.pieces) / 12
 
 
 def counted(examples: Iterable[Example]) -> Counter[tuple[str, str]]:

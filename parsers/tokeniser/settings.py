@@ -10,7 +10,7 @@ class TokeniserSettings:
     """`epochs` go by the size of the treebank unless given; with 0, the fixed rules decide.
 
     `dimension` is the size of the BiLSTM. `encoder_layers` of a pretrained encoder are run, by
-    default the lowest half of those that the parsers read.
+    default the lower half of those that the parsers read, or all where spaces say little of words.
     """
 
     epochs: int = -1

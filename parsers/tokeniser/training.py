@@ -20,7 +20,7 @@ from parsers.tokeniser.lexicon import Lexicon
 from parsers.tokeniser.network import Inputs, Network
 from parsers.tokeniser.optimising import Lesson, train_network
 from parsers.tokeniser.pieces import FeatureTable, features
-from parsers.tokeniser.rules import UNSURE, Rules
+from parsers.tokeniser.rules import Rules
 from parsers.tokeniser.settings import TokeniserSettings
 from parsers.tokeniser.storage import packed, unpacked
 from parsers.tokeniser.tokeniser import TABLE, NeuralTokeniser
@@ -75,7 +75,9 @@ def fit(
     if init:
         layers = init.layers if opener else 0
     elif encoder and settings.epochs:
-        layers = settings.encoder_layers or max(1, max(map(max, encoder.reference.bands)) // 2)
+        depth = max(map(max, encoder.reference.bands))
+        hard = 2 * sum(own.hard for own in examples) > len(examples)
+        layers = settings.encoder_layers or (depth if hard else max(1, depth // 2))
     reader = opener() if opener and layers else None
     if init:
         table = init.weights[TABLE]
@@ -139,10 +141,7 @@ def _lessons(
     chance: Random,
 ) -> list[Lesson]:
     """Text in which spaces say little is encoded first, and learned from more often."""
-    hard = [
-        (own.pieces.contexts // 8 == UNSURE).sum() + own.spans_spaces > len(own.pieces) / 12
-        for own in examples
-    ]
+    hard = [own.hard for own in examples]
     inputs = [Inputs(table.rows(own.pieces)[0], own.pieces.contexts) for own in examples]
     if encoder:
         order = sorted(range(len(examples)), key=lambda at: chance.random() - hard[at])

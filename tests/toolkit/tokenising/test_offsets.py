@@ -13,10 +13,11 @@ from toolkit.tokenising.passages import cut_passages, split_lines
 from treebank import UsageError
 
 PARTS = [
-    *["The", "river", "didn't", "Dr.", ".", ",", "“", "ﬁne", "cafe\u0301", "ab\xadle", "山川", "👍🏽"],
-    *["a.org/b", "10", "care-\nfully", "\u200b", "\u0301", "\n* ", "\u1112\u1161\u11ab", "-", "\u0600"],
-    *[" "] * 14, *["  ", "\t", "\xa0", "\n", "\r\n", "\r", "\n\n", "\n \u200b\r\n ", "\u2028"],
-]  # fmt: skip
+    *["The", "river", "didn't", "Dr.", ".", ",", "“", "ﬁne", "cafe\u0301", "ab\xadle", "山川"],
+    *["a.org/b", "10", "care-\nfully", "\u200b", "\u0301", "\n* ", "\u1112\u1161", "-", "\u0600"],
+    *["👍🏽", "  ", "\t", "\xa0", "\n", "\r\n", "\r", "\n\n", "\n \u200b\r\n ", "\u2028"],
+    *[" "] * 14,
+]
 ESCAPED = {"s": " ", "t": "\t", "r": "\r", "n": "\n"}
 
 
