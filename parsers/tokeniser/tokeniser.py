@@ -28,6 +28,8 @@ TABLE = "features.weight"
 _LONGEST = 400
 # The encoder reads this many pieces to each side of a decision with lower log odds than these.
 _REACH, _SURE = 10, 4.0
+# A lexicon this large knows many of the words in any text of its own languages.
+_MANY_WORDS = 60_000
 _Choices = Callable[[str], tuple[list[str], "Floats", "Floats"] | None]
 
 
@@ -100,7 +102,28 @@ class NeuralTokeniser:
                 inputs[n] = inputs[n]._replace(states=states)
             for n, reading in zip(again, read(again), strict=True):
                 readings[n] = reading
-        return [reading.sentences for reading in readings]
+        return [
+            [self._cautious(text, own) for own in sentences] if self._foreign(text) else sentences
+            for (text, _), (sentences, _) in zip(texts, readings, strict=True)
+        ]
+
+    def _foreign(self, text: str) -> bool:
+        """Whether hardly any of the longer words are known, though the lexicon is large."""
+        if len(known := self.lexicon.spellings) < _MANY_WORDS:
+            return False
+        long = [
+            word for word in text.split() if len(word) > 3 and word.isalpha() and word.islower()
+        ]
+        return 5 * sum(word in known for word in long) < len(long) - 3
+
+    def _cautious(self, text: str, tokens: list[Token]) -> list[Token]:
+        """In an unknown language, a form may only look like one that is split."""
+        return [
+            token
+            if folded(text[token.start : token.end]) in self.expander.settled
+            else token._replace(words=())
+            for token in tokens
+        ]
 
     def _bans(self, pieces: Pieces, unknown: NDArray[np.bool_], wanted: str) -> Integers:
         spaced = pieces.contexts % 2 > 0

@@ -84,3 +84,10 @@ def test_an_encoder_settles_what_the_characters_leave_in_doubt(tmp_path):
     assert cut(tokeniser, "山") == ["山"] and not tokeniser.model.encoder.texts
     with pytest.raises(UsageError, match="reads a pretrained encoder"):
         cut(Tokeniser.load(tmp_path), "".join(wanted))
+
+
+def test_a_large_lexicon_expands_nothing_in_an_unknown_language(monkeypatch):
+    monkeypatch.setattr("parsers.tokeniser.tokeniser._MANY_WORDS", 3)
+    tokeniser = Tokeniser.fit(treebank("Veñen moitos homes do=de+o monte"), (), RULES)
+    assert cut(tokeniser, "moitos homes novos do monte") == ["moitos homes novos de o monte"]
+    assert cut(tokeniser, "kolme vanhaa do miestä tulee") == ["kolme vanhaa do miestä tulee"]
