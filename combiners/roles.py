@@ -65,7 +65,7 @@ def describe_trust(members: Sequence[str], weights: Weights, priors: Priors) -> 
         whom += f", and {', '.join(unfitted)}, with no weights, only where they are unsure"
         return f"trusting {whom}; to change that, fit weights on gold trees with `train(init)`"
     if len(files) > 1:
-        whom = f"{files[0]} most, as the first file, unless the others agree far better"
+        whom = f"{files[0]} most, as the first file"
         remedy = f"put another file first, or {remedy}"
     elif files or len(parsers) == 1:
         whom = f"{parsers[0]} most"

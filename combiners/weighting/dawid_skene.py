@@ -23,9 +23,8 @@ _WEIGHT_OF_EXCESS = 0.05
 _PULL_TO_MEAN = 0.3
 _ROUNDS = 20
 _HIGHEST_ACCURACY = 0.995
-# The agreement of three members can always be explained without copying, so two weak parsers of
-# one family would pass for the best. So few members are not judged by their agreement.
-_FEWEST_TO_SHOW_COPYING = 4
+# Among fewer members, two weak parsers of one family pass for the best, so agreement is no guide.
+_FEWEST_TO_SHOW_COPYING = 5
 # Members abstain on hard words, so they are compared on those where nearly all of them vote.
 _TURNOUT_POWER = 16
 # Agreement cannot show that one member is right where all the others share an error, so the
@@ -33,8 +32,8 @@ _TURNOUT_POWER = 16
 # of e for each `_FADE` by which its log odds of being right fall short of the best member's.
 _LEAD_OF_FIRST = 0.75
 _FADE = 0.2
-# Among three, the lead cannot fade, and a small one does no harm if the first is the worst.
-_LEAD_AMONG_THREE = 0.2
+# Among three or four the lead cannot fade, and a small one does no harm if the first is the worst.
+_LEAD_AMONG_FEW = 0.2
 _PREFERENCE_FOR_SHORT_ARCS = 0.1
 
 
@@ -83,7 +82,7 @@ def dawid_skene(pool: Pool, leader: str | None = None) -> Floats:
 
     if leader is not None:
         first = pool.members.index(leader)
-        lead = _LEAD_AMONG_THREE if len(votes) == 3 else _LEAD_OF_FIRST
+        lead = _LEAD_AMONG_FEW if 2 < len(votes) < _FEWEST_TO_SHOW_COPYING else _LEAD_OF_FIRST
         score *= 1 + evidence * lead * np.exp(-shortfall[first] / _FADE) * votes[first]
     length = np.where(pool.head > 0, np.abs(pool.head - pool.words.position[pool.word]), 1)
     score /= length ** (evidence * _PREFERENCE_FOR_SHORT_ARCS)
