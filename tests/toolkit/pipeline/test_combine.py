@@ -208,7 +208,11 @@ def test_input_that_the_model_cannot_know_gets_a_message(run, model, write):
         "(NNS, VBP)"
         in run("combine", write("b", "The/NNS dogs/NNS bark/VBP"), "--model", model).err
     )
-    german = write("c", "Der/DET Hund/NOUN jagt/VERB eine/DET Katze/NOUN")
+    german = write(
+        "c",
+        "Der/DET alte/ADJ Hund/NOUN jagt/VERB heute/ADV eine/DET kleine/ADJ Katze/NOUN",
+        "Sie/PRON läuft/VERB sehr/ADV schnell/ADV weg/ADV und/CCONJ versteckt/VERB sich/PRON",
+    )
     assert "another language" in run("combine", german, "--model", model).err
 
 

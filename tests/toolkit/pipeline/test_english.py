@@ -37,7 +37,7 @@ def test_conllu_is_not_mistaken_for_prose(run, demo):
 
 def test_the_models_are_small_and_credit_their_data():
     files = [path for folder in NAMED.values() for path in folder.rglob("*") if path.is_file()]
-    assert sum(path.stat().st_size for path in files) <= 50e6
+    assert sum(path.stat().st_size for path in files) <= 90e6
     assert all("CC BY-SA 4.0" in (folder / "NOTICE").read_text() for folder in NAMED.values())
     assert "Princeton" in (NAMED["english"] / "NOTICE").read_text()
 

@@ -35,6 +35,19 @@ def trees_in(path):
     return [record.tree for record in read_treebank(path)]
 
 
+def test_a_variant_goes_on_from_a_first_model(design, trainings, results, tmp_path):
+    found = results("experiment", design(DEMO + """
+        backends = ["joint"]
+        words = 60
+        tags = "predicted"
+        variants.alone = { settings.joint.epochs = 1 }
+        variants.on = { init = "english", settings.joint.epochs = 1 }
+    """))  # fmt: skip
+    alone, on = found["variants"]
+    assert [plan.init for plan in trainings] == [None, "english"]
+    assert on["las"] > alone["las"] + 30
+
+
 def test_variants_give_what_train_and_combine_give(run, results, design, trainings, tmp_path):
     found = results("experiment", design("""
         treebanks.small = { train = "test.conllu", dev = "dev.conllu", test = "train.conllu" }
