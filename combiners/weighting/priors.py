@@ -14,9 +14,9 @@ Kind = Literal["file", "backend", "grammar"]
 Priors = Mapping[str, Kind]
 
 # The factor by which a certain vote raises an arc's odds.
-_LIKELIHOOD_RATIO: Mapping[Kind, float] = {"file": 3.0, "backend": 3.0, "grammar": 1.5}
+_LIKELIHOOD_RATIO: Mapping[Kind, float] = {"file": 3.0, "backend": 3.0, "grammar": 1.15}
 # Where all the trusted members' arcs are wrong, the chance that one of the others has it right.
-_RESCUE = 0.25
+_RESCUE: Mapping[Kind, float] = {"file": 0.25, "backend": 0.25, "grammar": 0.05}
 
 
 def updated(
@@ -28,7 +28,8 @@ def updated(
     """
     votes = others.probability.sum(axis=0, dtype=np.float64)
     rest = np.maximum(0, 1 - others.over_words(probability))
-    rescued = _RESCUE * rest * votes / np.maximum(1, others.over_words(votes))
+    chances = np.array([_RESCUE[kind] for kind in kinds]) @ others.probability
+    rescued = rest * chances / np.maximum(1, others.over_words(votes))
     ratios = np.array([_LIKELIHOOD_RATIO[kind] for kind in kinds])[:, None]
     prior = probability + rescued
     odds = prior * (1 + (ratios - 1) * others.probability).prod(axis=0)
