@@ -20,10 +20,10 @@ UD_TAGS = (
 )
 _COMMON_WORDS = 3000
 # Against a treebank's own text, the share of common words in another domain and another language.
-_OTHER_DOMAIN, _OTHER_LANGUAGE = 0.7, 0.2
+_OTHER_DOMAIN, _OTHER_LANGUAGE = 0.9, 0.2
 # So many common words of an alphabet show all its letters. One more then speaks for a new language.
 _ENOUGH_WORDS, _LARGEST_ALPHABET, _ODDS_OF_NEW_LETTER = 500, 100, 30
-_ODDS_TO_WARN = 100
+_WEIGHT_OF_NAME, _ODDS_TO_WARN = 0.3, 100
 _FEWEST_TO_JUDGE = 40
 
 
@@ -75,7 +75,7 @@ class Coverage:
         return warnings
 
     def foreign(self, sentences: Sequence[Sentence]) -> bool:
-        """Whether the words are far likelier to be of another language. Names tell nothing."""
+        """Whether the words are far likelier to be of another language. Names tell little."""
         common = set(self.words)
         letters = set("".join(common))
         alphabet = len(common) >= _ENOUGH_WORDS and len(letters) <= _LARGEST_ALPHABET
@@ -84,10 +84,12 @@ class Coverage:
         if_unknown = math.log((1 - _OTHER_LANGUAGE * self.share) / (1 - own))
         log_odds = 0.0
         for sentence in sentences:
-            for at, form in enumerate(sentence.forms):
+            for form in sentence.forms:
                 if (word := form.lower()) in common:
                     log_odds += math.log(_OTHER_LANGUAGE / _OTHER_DOMAIN)
-                elif form[:1].isalpha() and (form == word or not at):
+                elif form[:1].isalpha() and form != word:
+                    log_odds += _WEIGHT_OF_NAME * if_unknown
+                elif form[:1].isalpha():
                     new_letter = alphabet and any(sign.isalpha() for sign in set(word) - letters)
                     log_odds += if_unknown + new_letter * math.log(_ODDS_OF_NEW_LETTER)
         return log_odds > math.log(_ODDS_TO_WARN)
