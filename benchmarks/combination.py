@@ -18,10 +18,9 @@ from combiners.pool import Proposals, pool_arcs
 from combiners.settings import CombinerSettings, Weighing
 from eval import Scores, score
 from eval.comparison import Gold
-from toolkit.ensemble.backends import BUILT_IN
+from toolkit.ensemble.backends import BUILT_IN, JOINT
 from toolkit.inputs.held_out import align_held_out
 from toolkit.studies.ablation import ablation_rows
-from toolkit.studies.correlation import own_trees
 from toolkit.studies.proposals import Decoded, ProposalCache, Setup
 from toolkit.studies.variants import Variant
 from treebank import Tree
@@ -53,7 +52,7 @@ def scored(proposals: ProposalCache, trees: Sequence[Tree]) -> Scores:
 
 
 def alone(proposals: ProposalCache) -> list[float]:
-    return [scored(proposals, trees).las for trees in own_trees(proposals.arcs).values()]
+    return [scored(proposals, [a.tree() for a in own]).las for own in proposals.arcs.values()]
 
 
 def calibration_error(gold: Sequence[Record], decisions: Sequence[Decision]) -> float:
@@ -141,7 +140,7 @@ def main() -> None:
     decoders = ["free MST", "MST", "ILP, unique only", "ILP"]
     breaches = ["breaches: free MST", "MST", "ILP", "gold arcs barred, %"]
     for header, row in [
-        ([*BUILT_IN, *together], accuracy),
+        ([*BUILT_IN, *[JOINT] * retag, *together], accuracy),
         (get_args(Weighing), weighing),
         ([*decoders, *breaches], constraints),
     ]:

@@ -14,8 +14,9 @@ from benchmarks.models import ENCODER, NO_TOKENISER, measured, proposals_of
 from combiners.settings import CombinerSettings
 from eval import score
 from toolkit.ensemble.ensemble import Ensemble
-from toolkit.ensemble.fitting import read_trees, train_model
+from toolkit.ensemble.fitting import train_model
 from toolkit.ensemble.settings import TrainingSettings
+from toolkit.ensemble.treebanks import read_trees
 from toolkit.pipeline.distillation import DistillationSettings, distil
 from toolkit.studies.proposals import Setup
 from treebank.batching import batches

@@ -62,7 +62,7 @@ def describe_trust(members: Sequence[str], weights: Weights, priors: Priors) -> 
     if best := weights.most_accurate(members):
         accuracy = weights.accuracies[best].overall
         whom = f"the model's members most ({best} had {accuracy:.1%} of its arcs right)"
-        whom += f", and {', '.join(unfitted)}, with no weights, only where they are unsure"
+        whom += f", and {', '.join(unfitted)}, with no weights, at most where they are unsure"
         return f"trusting {whom}; to change that, fit weights on gold trees with `train(init)`"
     if len(files) > 1:
         whom = f"{files[0]} most, as the first file"

@@ -54,3 +54,17 @@ def test_format_2_keeps_the_meaning_of_its_keys():
         ),
         Variant("second", TrainingChoices(), ParsingChoices(combiner_settings=equal), "first"),
     )
+
+
+def test_format_3_keeps_the_meaning_of_its_keys():
+    _, [design], scoring, _ = read_experiment(STORED.parents[1] / "3" / "experiment.toml")
+    assert scoring.metric == "ned"
+    assert design.variants == (
+        Variant(
+            "on",
+            TrainingChoices(
+                settings={"tokeniser.epochs": "0", "joint.epochs": "2"}, init="english"
+            ),
+            ParsingChoices(members=("graph", "joint"), retag=True),
+        ),
+    )

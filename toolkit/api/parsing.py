@@ -9,7 +9,7 @@ from conllu import TokenList
 
 from toolkit.api.keywords import takes_options
 from toolkit.ensemble.ensemble import Ensemble
-from toolkit.ensemble.tagging import open_tagger
+from toolkit.ensemble.preparation import open_tagger
 from toolkit.inputs.reader import WarningLog
 from toolkit.options.declaration import part
 from toolkit.options.groups import CombineOptions, LoadOptions, OneCallOptions, ParseOptions

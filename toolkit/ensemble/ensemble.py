@@ -14,8 +14,7 @@ from toolkit.ensemble.backends import JOINT, Given, Options, by_name
 from toolkit.ensemble.encoding import ModelEncoder
 from toolkit.ensemble.members import Member
 from toolkit.ensemble.model import BUNDLED, Model
-from toolkit.ensemble.selection import FOR_GRAMMARS, needs_model, select
-from toolkit.ensemble.tagging import (
+from toolkit.ensemble.preparation import (
     AnyTagger,
     StoredTagger,
     open_tagger,
@@ -25,6 +24,7 @@ from toolkit.ensemble.tagging import (
     with_tag_columns,
     with_tags,
 )
+from toolkit.ensemble.selection import FOR_GRAMMARS, needs_model, select
 from toolkit.ensemble.weighing import constrained
 from toolkit.inputs.coverage import Coverage, withheld_warning
 from toolkit.inputs.merging import MergeSettings

@@ -38,8 +38,6 @@ from treebank import ArcweaveError, Example, UsageError
 from treebank.record import Record
 from treebank.textfiles import check_standard_input
 
-__all__ = ["Trees", "check_training", "read_trees", "train_from", "train_model"]
-
 log = logging.getLogger("arcweave")
 
 # Without a dev set, a treebank of up to so many words is cross-validated in three folds, or in two.

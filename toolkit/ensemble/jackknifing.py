@@ -10,8 +10,8 @@ from typing import NamedTuple, cast
 
 from parsers.neural.examples import TrainingExample, inputs_of
 from toolkit.ensemble.members import Member
+from toolkit.ensemble.preparation import TaggingNetwork, no_arcs
 from toolkit.ensemble.settings import TrainingSettings
-from toolkit.ensemble.tagging import TaggingNetwork, no_arcs
 from toolkit.ensemble.training_data import TrainingData, without_fold, words
 from toolkit.parallel.workers import mapped
 from toolkit.runtime.limits import free_memory

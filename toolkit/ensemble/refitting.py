@@ -20,8 +20,8 @@ from toolkit.ensemble.model import (
     member_folder,
     new_model_folder,
 )
+from toolkit.ensemble.preparation import StoredTagger
 from toolkit.ensemble.settings import TrainingSettings
-from toolkit.ensemble.tagging import StoredTagger
 from toolkit.ensemble.weighing import weighed
 from toolkit.inputs.held_out import HeldOut
 from toolkit.inputs.reader import Batch, WarningLog

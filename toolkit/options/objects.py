@@ -7,9 +7,10 @@ from typing import Any, TypeVar
 
 from combiners.settings import CombinerSettings
 from toolkit.ensemble.ensemble import Ensemble
-from toolkit.ensemble.fitting import Trees, train_from
+from toolkit.ensemble.fitting import train_from
 from toolkit.ensemble.model import Model
 from toolkit.ensemble.settings import TrainingSettings
+from toolkit.ensemble.treebanks import Trees
 from toolkit.inputs.naming import Systems
 from toolkit.inputs.reader import InputReader, WarningLog, layout_of
 from toolkit.options import groups

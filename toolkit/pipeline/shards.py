@@ -13,7 +13,7 @@ from pathlib import Path
 
 from toolkit import __version__
 from toolkit.ensemble.members import Member
-from toolkit.ensemble.tagging import StoredTagger
+from toolkit.ensemble.preparation import StoredTagger
 from toolkit.inputs.reader import InputReader, Part
 from toolkit.pipeline.parsing import BatchOutput, Job, continuing
 from toolkit.runtime.limits import FLOAT32_SWITCH

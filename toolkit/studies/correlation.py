@@ -24,7 +24,7 @@ from toolkit.studies.breakdowns import breakdown_tables
 from toolkit.studies.gold import conventions, facts_of
 from toolkit.studies.schemes import pattern_table, scoring_note
 from toolkit.studies.study import Study
-from treebank import KBestArcs, Tree
+from treebank import Tree
 
 log = logging.getLogger("arcweave")
 
@@ -76,11 +76,6 @@ def correlate(study: Study, combined: Sequence[Tree] | None = None) -> Results:
     return Results(
         facts_of(gold) | {"metric": metric, "warnings": study.member_warnings} | origin, tables
     )
-
-
-def own_trees(arcs: Mapping[str, Sequence[KBestArcs]]) -> dict[str, list[Tree]]:
-    """Each member's first choices, with gaps where it abstained."""
-    return {name: [sentence.tree() for sentence in parsed] for name, parsed in arcs.items()}
 
 
 def _agreement(study: Study) -> Table:

@@ -12,7 +12,7 @@ from combiners.constraints.definitions import Constraints
 from combiners.pool import TAGGER_VOTE, Proposals
 from combiners.settings import CombinerSettings
 from toolkit.ensemble.ensemble import Ensemble
-from toolkit.ensemble.tagging import no_arcs
+from toolkit.ensemble.preparation import no_arcs
 from toolkit.inputs.reader import Batch, WarningLog
 from treebank import ArcweaveError, Example, KBestArcs, Tree
 from treebank.batching import batches

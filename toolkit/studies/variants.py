@@ -28,7 +28,7 @@ _WEIGHING_NAMES = {
 
 
 class Variant(NamedTuple):
-    """`flags`, added to those of the full system, make `combine` run it."""
+    """`flags`, in place of any like them in the full system, make `combine` run it."""
 
     kind: str
     name: str

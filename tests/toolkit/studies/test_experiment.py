@@ -131,7 +131,7 @@ def test_a_run_needs_none_of_the_users_files(design, tmp_path):
     ("text", "message"),
     [
         ("", "e.toml: there is no [treebanks.NAME]"),
-        ("format = 3", "format 3 is newer"),
+        ("format = 4", "format 4 is newer"),
         ("seed = 1", "e.toml: unknown key 'seed'"),
         ("sizes = [true]", "sizes must be a list"),
         ("[treebanks.x]\nfolds = 1", "treebanks.x: folds must be 2 or more"),

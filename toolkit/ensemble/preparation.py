@@ -1,4 +1,4 @@
-"""The ensemble's tagger, and which sentences of a batch it tags."""
+"""Preparing a batch for the members: which tagger runs, and on which sentences."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
