@@ -60,7 +60,7 @@ class GraphParser:
         with initialising(seed_of("graph", training.seed)):
             network = GraphNetwork(inventory, settings)
         parser = cls(network, settings)
-        score = partial(attachment_score, parser.parse)
+        score = partial(attachment_score, parser)
         schedule = Schedule.of(train, settings.epochs, bool(network.inputs.bands))
         optimise("graph", network, GraphNetwork.loss, score, train, dev, training, schedule, first)
         return parser

@@ -11,7 +11,7 @@ import torch
 from torch import Tensor, nn
 
 from parsers.neural.batches import Batch, Corpus
-from parsers.neural.examples import States, TrainingExample, inputs_of
+from parsers.neural.examples import Examples, States, TrainingExample, inputs_of, training_examples
 from parsers.neural.network import SHARED, Network
 from parsers.neural.randomness import dropping_by, seed_of
 from parsers.neural.schedule import Schedule
@@ -34,11 +34,10 @@ _LEXICAL_SCALE = 0.75
 _UNTAGGED = 0.65
 
 Net = TypeVar("Net", bound=Network)
-Parse = Callable[[Sequence[Sentence], States | None], list[KBestArcs]]
 
 
 class Trained(Protocol):
-    """A parser that another may go on from."""
+    """A parser with a network."""
 
     @property
     def network(self) -> Network: ...
@@ -46,10 +45,15 @@ class Trained(Protocol):
     def parse(self, sentences: Sequence[Sentence], states: States | None) -> list[KBestArcs]: ...
 
 
-def attachment_score(parse: Parse, gold: Sequence[TrainingExample], labels: bool = True) -> float:
+def attachment_score(parser: Trained, gold: Examples, labels: bool = True) -> float:
     """The share of the annotated words that get the right head, and with `labels` that too."""
+    return right_share(parser.parse(*inputs_of(training_examples(gold))), gold, labels)
+
+
+def right_share(parses: Sequence[KBestArcs], gold: Examples, labels: bool = True) -> float:
+    """The same for sentences that are parsed already."""
     right = annotated = 0
-    for example, arcs in zip(gold, parse(*inputs_of(gold)), strict=True):
+    for example, arcs in zip(gold, parses, strict=True):
         tree, found = example.tree, arcs.tree()
         for word, head in enumerate(tree.heads):
             annotated += head != NO_HEAD
@@ -84,7 +88,7 @@ def optimise(
     if first:
         take_over(network, first.network)
         network.encoder.embeddings.lexical.data.div_(_LEXICAL_SCALE)
-        accuracy = attachment_score(first.parse, sample(train, _TRIED_WORDS), labels=False)
+        accuracy = attachment_score(first, sample(train, _TRIED_WORDS), labels=False)
         schedule = schedule.going_on(accuracy, sum(map(len, train)))
     elif network.encoder.mixer:
         network.encoder.mixer.standardise(inputs_of(sample(train, _CHECKED_WORDS))[1] or ())

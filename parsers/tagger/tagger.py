@@ -19,7 +19,7 @@ from parsers.neural.network import Inventory, description
 from parsers.neural.randomness import initialising, seed_of
 from parsers.neural.schedule import Schedule
 from parsers.neural.settings import TAGGER_NETWORK, NetworkSettings
-from parsers.neural.training import attachment_score, optimise
+from parsers.neural.training import optimise, right_share
 from parsers.neural.transfer import extended, inherited
 from parsers.processor import own_defaults
 from parsers.tagger.analyses import Analysis, analyses_of, inventory_of, numbers_of
@@ -197,7 +197,7 @@ class NeuralTagger:
             for pair in zip(tagged, sentences, strict=True)
             for found, wanted in zip(*map(analyses_of, pair), strict=True)
         ]
-        return (float(np.mean(right)) + attachment_score(lambda *_: arcs, gold)) / 2
+        return (float(np.mean(right)) + right_share(arcs, gold)) / 2
 
 
 def _untagged(sentence: Sentence) -> Sentence:

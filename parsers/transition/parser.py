@@ -93,7 +93,7 @@ class TransitionParser:
         plain = replace(settings, variant="dd", search="beam", labeller="neural")
         learner = cls(network, plain, rulebook, {"beam": {"dd": RuleWeights()}})
         loss = partial(TransitionNetwork.loss, gold=decisions)
-        score = partial(attachment_score, learner.parse)
+        score = partial(attachment_score, learner)
         schedule = Schedule.of(train, settings.epochs, bool(network.inputs.bands))
         optimise("transition", network, loss, score, train, dev, training, schedule, first)
         weights = {search: learner.fitted_weights(dev, search) for search in get_args(Search)}

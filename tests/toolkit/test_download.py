@@ -58,8 +58,13 @@ def download(pages, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-        flags = ["--mirror", f"http://127.0.0.1:{server.server_port}/ud", "--release", "2.15"]
-        yield lambda *arguments: main("download", [*flags, *arguments])
+        usual = {"--mirror": f"http://127.0.0.1:{server.server_port}/ud", "--release": "2.15"}
+
+        def download(*arguments):
+            flags = [part for pair in usual.items() if pair[0] not in arguments for part in pair]
+            return main("download", [*flags, *arguments])
+
+        yield download
         server.shutdown()
 
 

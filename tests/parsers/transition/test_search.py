@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import torch
 
+from parsers.neural.examples import training_examples
 from parsers.neural.network import Inventory
 from parsers.transition.agenda import advice, agenda_search, successors
 from parsers.transition.beam import beam_search
@@ -49,7 +50,9 @@ def random_network(sentence, single_root, seed, dependents):
     heads = (0, *[int(single_root)] * (len(sentence) - 1))
     train = [Example(sentence, Tree(heads, ("a",) * len(heads)))]
     settings = TransitionSettings(hidden=8)
-    network = TransitionNetwork(Inventory.learn(train, settings, None), settings, REACH).eval()
+    network = TransitionNetwork(
+        Inventory.learn(training_examples(train), settings, None), settings, REACH
+    ).eval()
     network.requires_grad_(False)
     for weights in (network.oracle.output.weight, network.oracle.depths, network.heads.head.weight):
         weights.normal_(std=0.4)
