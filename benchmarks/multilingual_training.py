@@ -46,6 +46,8 @@ NETWORKS = {
     "graph": {**_PARSER, "hidden": "128"},
     "transition": {**_PARSER, "reach": "3", "queue_items": "1", "stack_items": "1"},
 }
+# Each network then goes on from itself, at a lower learning rate.
+_SEQUEL = {"epochs": "2"}
 # Below this mean confidence, a run says that the model is out of its depth.
 LEAST_CONFIDENCE = 0.6
 
@@ -90,10 +92,15 @@ def examples(part: str) -> list[TrainingExample]:
 
 def network(name: str) -> Path:
     """The folder of a network, trained first if absent. Dev is not used."""
-    if not (folder := member_folder(HOME, name)).exists():
+    first = _trained(Member(name, NETWORKS[name]), HOME / "first", seed=1)
+    return _trained(Member(name, _SEQUEL, init=first), HOME, seed=2)
+
+
+def _trained(member: Member, home: Path, seed: int) -> Path:
+    if not (folder := member_folder(home, member.name)).exists():
+        home.mkdir(parents=True, exist_ok=True)
         with measured(folder), whole_folder(folder) as draft:
-            member = Member(name, NETWORKS[name])
-            member.fit(examples("train"), [], Training()).save(draft)
+            member.fit(examples("train"), [], Training(seed)).save(draft)
     return folder
 
 
