@@ -22,7 +22,7 @@ _COMMON_WORDS = 3000
 # Against a treebank's own text, the share of common words in another domain and another language.
 _OTHER_DOMAIN, _OTHER_LANGUAGE = 0.9, 0.2
 # So many common words of an alphabet show all its letters. One more then speaks for a new language.
-_ENOUGH_WORDS, _LARGEST_ALPHABET, _ODDS_OF_NEW_LETTER = 500, 100, 30
+_ENOUGH_WORDS, _LARGEST_ALPHABET, _ODDS_OF_NEW_LETTER = 500, 100, 15
 _WEIGHT_OF_NAME, _ODDS_TO_WARN = 0.3, 100
 _FEWEST_TO_JUDGE = 40
 

@@ -17,6 +17,7 @@ from treebank import Sentence
         ("Alvaro Quintela , Xiana Mosquera and Brais Otero", False),
         ("Mitochondria oxidise pyruvate", False),
         ("We met at a café .", False),
+        ("José 's brother owns the café 's terrace .", False),
         ("1 + 2 = 3", False),
     ],
 )
