@@ -90,8 +90,8 @@ class Coverage:
                 elif form[:1].isalpha() and form != word:
                     log_odds += _WEIGHT_OF_NAME * if_unknown
                 elif form[:1].isalpha():
-                    new_letter = alphabet and any(sign.isalpha() for sign in set(word) - letters)
-                    log_odds += if_unknown + new_letter * math.log(_ODDS_OF_NEW_LETTER)
+                    new = alphabet * min(2, sum(sign.isalpha() for sign in set(word) - letters))
+                    log_odds += if_unknown + new * math.log(_ODDS_OF_NEW_LETTER)
         return log_odds > math.log(_ODDS_TO_WARN)
 
     def out_of_depth(self, confidences: Sequence[NDArray[np.float64]]) -> str | None:
