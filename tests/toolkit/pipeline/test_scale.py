@@ -132,3 +132,15 @@ def test_an_experiment_gives_the_same_scores_on_a_workers_threads(run, demo, tmp
         )
     assert scores[0] == scores[1]
     assert len(set(scores[1])) == 3
+
+
+@pytest.mark.parametrize("cluster", [(1, 1)], indirect=True)
+def test_offsets_hold_across_batches_jobs_and_a_cluster(run, cluster, tmp_path):
+    text = "The ﬁrst ship  left.\r\nNo\u00adbody saw Jose\u0301 go.\r\n\r\n" * 6
+    (tmp_path / "in.txt").write_bytes(text.encode())
+    command = "combine", tmp_path / "in.txt", "--text", "--offsets", "--backends", "joint"
+    alone = run(*command)
+    spans = [word["misc"]["TokenRange"].split(":") for own in alone.sentences for word in own]
+    assert "".join(text[int(start) : int(end)] for start, end in spans) == "".join(text.split())
+    assert run(*command, "--jobs", 2).out == alone.out
+    assert run(*command, "--scheduler", cluster[0]).out == alone.out
