@@ -33,6 +33,11 @@ class Sentence:
         return cls(forms, blank, blank, blank, blank)
 
 
+def has_upos(sentence: Sentence) -> bool:
+    """Whether any word has a UPOS."""
+    return set(sentence.upos) != {BLANK}
+
+
 @lru_cache(maxsize=8192)
 def features(feats: str) -> Mapping[str, str]:
     """Split a FEATS value. A bare CoNLL-X feature has the empty string as its value.

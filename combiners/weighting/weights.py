@@ -32,6 +32,11 @@ class Weights:
         """All that something was learned of."""
         return (*self.accuracies, *self.foreign)
 
+    @property
+    def labels(self) -> set[str]:
+        """The labels that the members gave to the held-out sentences."""
+        return {deprel for accuracy in self.accuracies.values() for deprel in accuracy.by_label}
+
     def most_accurate(self, members: Iterable[str]) -> str | None:
         """The best of those whose accuracy was measured."""
         measured = [name for name in members if name in self.accuracies]

@@ -152,7 +152,7 @@ class Ensemble:
             members[name] = member
         if JOINT in model.backends:
             members[JOINT] = model.member(JOINT)
-        encoder = fields.pop("encoder", None) or _encoder_of(model, None, device)
+        encoder = _encoder_of(model, None, device)
         fields = {
             "joint_on_demand": JOINT not in (backends or ()),
             "coverage": model.coverage if members else None,
@@ -186,8 +186,7 @@ class Ensemble:
 
     def reader(self, strict: bool = False, merge_tags: bool = False, **reading: Any) -> InputReader:
         """How to read input for these members. `reading` sets further fields of `InputReader`."""
-        accuracies = self.combination.weights.accuracies.values()
-        labels = sorted({deprel for accuracy in accuracies for deprel in accuracy.by_label})
+        labels = sorted(self.combination.weights.labels)
         if merge_tags and not self.systems:
             raise UsageError("`merge_tags=True` needs `systems`, whose tags it merges")
         merging = MergeSettings(strict, merge_tags, self.model.ranking if self.model else ())

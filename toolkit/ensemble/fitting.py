@@ -13,7 +13,7 @@ from combiners.constraints.files import read_constraints
 from toolkit.ensemble.backends import BUILT_IN, JOINT
 from toolkit.ensemble.encoding import ModelEncoder
 from toolkit.ensemble.inheritance import check_first, starting_point
-from toolkit.ensemble.jackknifing import Predicted, fit_tagger, has_upos
+from toolkit.ensemble.jackknifing import Predicted, fit_tagger
 from toolkit.ensemble.member_fitting import fit_members, try_grammars
 from toolkit.ensemble.members import Member, grammar_takers
 from toolkit.ensemble.model import (
@@ -36,6 +36,7 @@ from toolkit.runtime.limits import free_memory
 from toolkit.tokenising import Tokeniser
 from treebank import ArcweaveError, Example, UsageError
 from treebank.record import Record
+from treebank.sentence import has_upos
 from treebank.textfiles import check_standard_input
 
 log = logging.getLogger("arcweave")

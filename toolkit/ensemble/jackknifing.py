@@ -17,7 +17,7 @@ from toolkit.parallel.workers import mapped
 from toolkit.runtime.limits import free_memory
 from treebank import KBestArcs, Sentence, Training
 from treebank.batching import batches
-from treebank.sentence import BLANK
+from treebank.sentence import has_upos
 
 log = logging.getLogger("arcweave")
 
@@ -56,11 +56,6 @@ def fit_tagger(
         silver[sampled] = _jackknifed(silver[sampled], of_sample)
     tagged = TrainingData(train, _jackknifed(data.dev, of_dev), silver)
     return tagged, [of_dev, *(of_train for of_train, _ in of_folds)]
-
-
-def has_upos(sentence: Sentence) -> bool:
-    """Whether a tagger can learn from the sentence."""
-    return set(sentence.upos) != {BLANK}
 
 
 def _jackknifed(examples: Sequence[TrainingExample], found: Predicted) -> list[TrainingExample]:

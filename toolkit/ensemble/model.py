@@ -124,9 +124,7 @@ class Model:
 
     @property
     def labels(self) -> set[str]:
-        """The labels that its members gave to the held-out sentences."""
-        accuracies = self.combination.weights.accuracies.values()
-        return {deprel for accuracy in accuracies for deprel in accuracy.by_label}
+        return self.combination.weights.labels
 
     def member(
         self, name: str, options: Options | None = None, given: Given | None = None

@@ -15,7 +15,7 @@ from toolkit.tagging import Tagger
 from toolkit.tokenising import Tokeniser
 from treebank import ArcweaveError, KBestArcs, Sentence, UsageError
 from treebank.record import Record
-from treebank.sentence import BLANK, TAG_COLUMNS
+from treebank.sentence import BLANK, TAG_COLUMNS, has_upos
 
 
 class TaggingNetwork(Protocol):
@@ -71,7 +71,7 @@ def open_tagger(path: str | Path) -> AnyTagger:
 
 def untagged(batch: Batch) -> list[int]:
     """The numbers of the sentences that have no UPOS."""
-    return [at for at, own in enumerate(batch.sentences) if set(own.upos) == {BLANK}]
+    return [at for at, own in enumerate(batch.sentences) if not has_upos(own)]
 
 
 def warned_of_untagged(batch: Batch, chosen: Sequence[int], has_tagger: bool) -> Batch:

@@ -10,7 +10,6 @@ from combiners.combination import Combination
 from combiners.pool import Proposals
 from toolkit.ensemble.backends import JOINT
 from toolkit.ensemble.ensemble import Ensemble
-from toolkit.ensemble.jackknifing import has_upos
 from toolkit.ensemble.model import (
     TAGGER,
     TOKENISER,
@@ -28,6 +27,7 @@ from toolkit.inputs.reader import Batch, WarningLog
 from treebank import Example, KBestArcs, UsageError
 from treebank.batching import batches
 from treebank.progress import progress
+from treebank.sentence import has_upos
 
 log = logging.getLogger("arcweave")
 

@@ -7,7 +7,7 @@ from typing import Any
 from toolkit.ensemble.ensemble import Ensemble
 from toolkit.ensemble.model import NAMED
 from toolkit.inputs.reader import Batch
-from treebank.sentence import BLANK
+from treebank.sentence import has_upos
 
 
 def provenance_of(ensemble: Ensemble, text: Sequence[Batch]) -> dict[str, Any]:
@@ -44,7 +44,7 @@ def _tags(ensemble: Ensemble, text: Sequence[Batch]) -> str:
     """Which tags the backends parsed from. An outside parser's file does not tell."""
     if not ensemble.backends:
         return "unknown"
-    given = {set(sentence.upos) != {BLANK} for batch in text for sentence in batch.sentences}
+    given = {has_upos(sentence) for batch in text for sentence in batch.sentences}
     if ensemble.tags(text):
         return "partly predicted" if any(given) and not ensemble.retag else "predicted"
     return "given" if all(given) else "partly given" if any(given) else "none"
