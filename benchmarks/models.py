@@ -8,13 +8,16 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
-from benchmarks.corpora import CACHE, path_of
+from benchmarks.corpora import CACHE
+from benchmarks.languages import path_of
 from toolkit.cli.options import whole_numbers
 from toolkit.ensemble.ensemble import Ensemble
-from toolkit.ensemble.fitting import train_from
+from toolkit.ensemble.fitting import train_from, train_model
 from toolkit.ensemble.settings import TrainingSettings
 from toolkit.ensemble.treebanks import read_trees
+from toolkit.experiments.runs import first_words
 from toolkit.studies.proposals import ProposalCache
 from treebank import Training
 from treebank.batching import batches
@@ -23,6 +26,14 @@ from treebank.reading import read_treebank
 ENCODER = "FacebookAI/xlm-roberta-base"
 # These models are scored on gold words, so their tokenisers need no training.
 NO_TOKENISER = {"tokeniser.epochs": "0"}
+# What a model without a dev set starts from, as settings of training.
+STARTS: Mapping[str, Mapping[str, Any]] = {
+    "plain": {"tagger": True},
+    "encoder": {"encoder": ENCODER},
+    "large": {"encoder": "FacebookAI/xlm-roberta-large"},
+    "going-on": {"init": "multilingual"},
+    "tuned": {"init": "multilingual", "tune_encoder": True},
+}
 
 
 def folder_of(treebank: str, encoder: str | None, seed: int = 1, words: int | None = None) -> Path:
@@ -44,6 +55,17 @@ def model_of(
         with measured(folder):
             kept = next(batches(train, words)) if words else train
             train_from(kept, path_of(treebank, "dev"), [], folder, settings)
+    return folder
+
+
+def without_dev(treebank: str, start: str, words: int | None, grammar: str | None = None) -> Path:
+    """A model that has seen only the first `words` of train, or all, trained first if absent."""
+    folder = CACHE / treebank / "-".join(filter(None, [start, grammar, words and f"{words}w"]))
+    if not folder.exists():
+        train = read_treebank(path_of(treebank, "train"))
+        settings = TrainingSettings(grammar=grammar, settings=NO_TOKENISER, **STARTS[start])
+        with measured(folder):
+            train_model(first_words(train, words) if words else train, [], folder, settings)
     return folder
 
 

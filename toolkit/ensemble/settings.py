@@ -22,8 +22,9 @@ from toolkit.tokenising import TokeniserSettings
 from treebank import ArcweaveError, Training, UsageError
 from treebank.settings import with_options
 
-# How the settings begin that are for no backend but the tagger or the tokeniser.
-TAGGING_PREFIXES = (f"{TAGGER}.", f"{TOKENISER}.", f"{JOINT}.")
+# How the settings begin that are for no backend but the tagger, the tokeniser or the encoder.
+_TUNING = "tuning"
+TAGGING_PREFIXES = (f"{TAGGER}.", f"{TOKENISER}.", f"{JOINT}.", f"{_TUNING}.")
 _ALIASES = {
     "tagger.epochs": "tokeniser.epochs",
     "tagger.dimension": "tokeniser.dimension",
@@ -56,6 +57,17 @@ class TaggingSettings:
 
 
 @dataclass(frozen=True)
+class TuningSettings:
+    """The `tuning.*` settings."""
+
+    epochs: int = 5
+
+    def __post_init__(self) -> None:
+        if self.epochs < 1:
+            raise UsageError("'epochs' is 1 or more")
+
+
+@dataclass(frozen=True)
 class TrainingSettings:
     """`settings` maps `NAME.KEY` to a value, and `folds` asks for jackknifing.
 
@@ -74,6 +86,7 @@ class TrainingSettings:
     jobs: int = 1
     encoder: str | None = None
     init: str | Path | None = None
+    tune_encoder: bool = False
 
     def __post_init__(self) -> None:
         if not 0 <= self.training.seed < 2**31:
@@ -90,8 +103,14 @@ class TrainingSettings:
             with_options(TokeniserSettings(), self._options(TOKENISER))
             if taken := {TAGGER, TOKENISER} & set(self.members):
                 raise UsageError(f"beside a tagger, no backend can be called '{taken.pop()}'")
-        elif any(key.startswith(TAGGING_PREFIXES) for key in self.settings):
+        elif any(map(self._options, (TAGGER, TOKENISER))):
             raise UsageError("the tagger's settings need `tagger=True`")
+        if self.tune_encoder:
+            with_options(TuningSettings(), self._options(_TUNING))
+            if not (self.first.encoder if self.first else self.encoder):
+                raise UsageError("`tune_encoder=True` needs `encoder`, or an `init` that has one")
+        elif self._options(_TUNING):
+            raise UsageError("the settings of tuning need `tune_encoder=True`")
         if self.training.vectors is not None and not self.training.vectors.exists():
             raise ArcweaveError(f"{self.training.vectors}: there is no such file of vectors")
 
@@ -128,6 +147,10 @@ class TrainingSettings:
     @property
     def tagging(self) -> TaggingSettings:
         return with_options(TaggingSettings(), self._options(TAGGER))
+
+    @property
+    def tuning(self) -> TuningSettings:
+        return with_options(TuningSettings(), self._options(_TUNING))
 
     @property
     def tokeniser(self) -> TokeniserSettings | None:
