@@ -16,11 +16,9 @@ from toolkit.cli.options import whole_numbers
 from toolkit.ensemble.ensemble import Ensemble
 from toolkit.ensemble.fitting import train_from, train_model
 from toolkit.ensemble.settings import TrainingSettings
-from toolkit.ensemble.treebanks import read_trees
 from toolkit.experiments.runs import first_words
 from toolkit.studies.proposals import ProposalCache
 from treebank import Training
-from treebank.batching import batches
 from treebank.reading import read_treebank
 
 ENCODER = "FacebookAI/xlm-roberta-base"
@@ -36,32 +34,34 @@ STARTS: Mapping[str, Mapping[str, Any]] = {
 }
 
 
-def folder_of(treebank: str, encoder: str | None, seed: int = 1, words: int | None = None) -> Path:
+def folder_of(treebank: str, encoder: str | None, seed: int = 1) -> Path:
     """Where a treebank's model is kept."""
-    parts = ["model", encoder and Path(encoder).name, words and f"{words}w", seed > 1 and seed]
+    parts = ["model", encoder and Path(encoder).name, seed > 1 and seed]
     return CACHE / treebank / "-".join(map(str, filter(None, parts)))
 
 
-def model_of(
-    treebank: str, *, encoder: str | None = None, seed: int = 1, words: int | None = None
-) -> Path:
-    """A treebank's model, trained first if absent. `words` keeps only the start of train."""
-    folder = folder_of(treebank, encoder, seed, words)
-    if not folder.exists():
-        train = read_trees(path_of(treebank, "train"))
+def model_of(treebank: str, *, encoder: str | None = None, seed: int = 1) -> Path:
+    """A treebank's model, trained first if absent."""
+    if not (folder := folder_of(treebank, encoder, seed)).exists():
         settings = TrainingSettings(
             settings=NO_TOKENISER, training=Training(seed), tagger=True, encoder=encoder
         )
         with measured(folder):
-            kept = next(batches(train, words)) if words else train
-            train_from(kept, path_of(treebank, "dev"), [], folder, settings)
+            train_from(path_of(treebank, "train"), path_of(treebank, "dev"), [], folder, settings)
     return folder
+
+
+def folder_without_dev(
+    treebank: str, start: str, words: int | None, grammar: str | None = None
+) -> Path:
+    """Where `without_dev` keeps a model."""
+    parts = [start, grammar and Path(grammar).name, words and f"{words}w"]
+    return CACHE / treebank / "-".join(map(str, filter(None, parts)))
 
 
 def without_dev(treebank: str, start: str, words: int | None, grammar: str | None = None) -> Path:
     """A model that has seen only the first `words` of train, or all, trained first if absent."""
-    folder = CACHE / treebank / "-".join(filter(None, [start, grammar, words and f"{words}w"]))
-    if not folder.exists():
+    if not (folder := folder_without_dev(treebank, start, words, grammar)).exists():
         train = read_treebank(path_of(treebank, "train"))
         settings = TrainingSettings(grammar=grammar, settings=NO_TOKENISER, **STARTS[start])
         with measured(folder):

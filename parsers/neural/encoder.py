@@ -9,7 +9,7 @@ from torch.nn.functional import embedding_bag
 from parsers.neural import vocabulary as columns
 from parsers.neural.batches import Batch
 from parsers.neural.randomness import Dropout
-from parsers.neural.recurrence import read_both_ways
+from parsers.neural.recurrence import LSTM, read_both_ways
 from parsers.neural.spelling import CharacterCNN
 from parsers.neural.states import STATE_SIZE, StateMixer
 from parsers.neural.vectors import VECTOR_SIZE
@@ -82,8 +82,8 @@ class Encoder(nn.Module):
         size = Embeddings.size + inputs.characters + STATE_SIZE * bool(inputs.bands)
         sizes = [size] + [2 * hidden] * layers
         self.size = sizes[-1]
-        self.rightward = nn.ModuleList(nn.LSTM(size, hidden) for size in sizes[:-1])
-        self.leftward = nn.ModuleList(nn.LSTM(size, hidden) for size in sizes[:-1])
+        self.rightward = nn.ModuleList(LSTM(size, hidden) for size in sizes[:-1])
+        self.leftward = nn.ModuleList(LSTM(size, hidden) for size in sizes[:-1])
         self.norms = nn.ModuleList(nn.LayerNorm(size) for size in sizes[1:])
         self.input_dropout, self.dropout = Dropout(dropout / 2), Dropout(dropout)
         self.halved = not inputs.float32 and has_bfloat16()
@@ -94,7 +94,7 @@ class Encoder(nn.Module):
         lengths = batch.real.sum(1)
         # In training, bfloat16 gains nothing.
         halved = self.halved and states.is_cpu and not self.training
-        states = states.transpose(0, 1).contiguous()
+        states = states.transpose(0, 1)
         below = None
         for rightward, leftward, norm in zip(
             self.rightward, self.leftward, self.norms, strict=True

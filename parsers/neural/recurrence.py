@@ -1,13 +1,17 @@
 """One layer of a BiLSTM, by PyTorch's kernels or, for parsing in float32, by a faster loop."""
 
+from collections.abc import Sequence
+from itertools import pairwise, starmap
+from typing import Self
+
 import numpy as np
 import torch
 from numpy.typing import NDArray
 from torch import Tensor, nn
 
+from parsers.neural.linear import parsing_on_cpu
+from parsers.neural.product import Floats, Matrix, multiply
 from treebank.compiled import kernel, vector_subroutine
-
-Floats = NDArray[np.float32]
 
 # The continued fraction of tanh, cut where it is right to 1e-6 for any argument within the limit.
 _LIMIT = np.float32(7.5)
@@ -16,77 +20,82 @@ _BELOW = tuple(map(np.float32, (13749310575, 6547290750, 413513100, 7567560, 450
 _HALF = np.float32(0.5)
 
 
+class LSTM(nn.LSTM):
+    """One layer in one direction."""
+
+    _matrices: tuple[Matrix, Matrix] | None = None
+
+    def train(self, mode: bool = True) -> Self:
+        """Also what `eval` calls, which must follow any change of the weights."""
+        self._matrices = None
+        return super().train(mode)
+
+    def read(self, rows: Floats, steps: Sequence[slice]) -> Floats:
+        """The output for `rows`. Those of each step are of the longest sentences, in order."""
+        if self._matrices is None:
+            of_input, of_hidden, *biases = self.parameters()
+            self._matrices = Matrix.of(of_input, biases[0] + biases[1]), Matrix.of(of_hidden)
+        gates, panels = self._matrices[0](rows), self._matrices[1].panels
+        sentences = max(step.stop - step.start for step in steps)
+        hidden, cells = np.zeros((2, sentences, self.hidden_size), np.float32)
+        output = np.empty((len(rows), self.hidden_size), np.float32)
+        for step in steps:
+            own = gates[step]
+            multiply(own, own, hidden, panels)
+            _advance(own, cells, hidden, output, step.start)
+        return output
+
+
 def read_both_ways(
-    states: Tensor, lengths: Tensor, rightward: nn.Module, leftward: nn.Module, halved: bool
+    states: Tensor, lengths: Tensor, rightward: LSTM, leftward: LSTM, halved: bool
 ) -> Tensor:
     """`[positions, sentences, 2 * hidden]` from `[positions, sentences, size]`.
 
     `lengths` leave out the root. With `halved`, the products are in bfloat16.
     """
+    if parsing_on_cpu(rightward, states) and not halved:
+        return torch.from_numpy(_unpadded(states.numpy(), lengths.numpy(), rightward, leftward))
     # Packed sequences miss the fast kernels. Mirroring each sentence within its own length keeps
     # the padding last in both directions, where it can do no harm.
     size, sentences, _ = states.shape
     positions = torch.arange(size, device=states.device)[:, None]
     mirror = torch.where(positions <= lengths, lengths - positions, positions)
-    if states.is_cpu and not (halved or torch.is_grad_enabled()):
-        return _step_by_step(states, mirror, rightward, leftward)
     rows = (mirror * sentences + torch.arange(sentences, device=states.device)).flatten()
 
     def mirrored(values: Tensor) -> Tensor:
         return values.flatten(0, 1).index_select(0, rows).view_as(values)
 
-    states = states.bfloat16() if halved else states
+    states = (states.bfloat16() if halved else states).contiguous()
     with torch.autocast("cpu", torch.bfloat16, enabled=halved):
         both = [rightward(states)[0], mirrored(leftward(mirrored(states))[0])]
     return torch.cat(both, 2).float()
 
 
-def _step_by_step(states: Tensor, mirror: Tensor, *directions: nn.Module) -> Tensor:
-    """The inputs of all steps go through one large product, which oneDNN's LSTM does not do."""
-    of_input, of_hidden, *biases = (
-        torch.stack(both) for both in zip(*(own.parameters() for own in directions), strict=True)
-    )
-    size, sentences, _ = states.shape
-    units = of_hidden.shape[2]
-    inputs = nn.functional.linear(states, of_input.flatten(0, 1)).view(size, sentences, 2, -1)
-    hidden, cells = torch.zeros(2, 2, sentences, units)
-    recurrent, output = torch.zeros(2, sentences, 4 * units), torch.empty(size, sentences, 2, units)
-    weights, bias = of_hidden.mT.contiguous(), biases[0] + biases[1]
-    arrays = [own.numpy() for own in (mirror, inputs, recurrent, bias, cells, hidden, output)]
-    for step in range(size):
-        if step:
-            torch.bmm(hidden, weights, out=recurrent)
-        _advance(step, *arrays)
-    return output.flatten(2)
+def _unpadded(
+    states: Floats, lengths: NDArray[np.int64], rightward: LSTM, leftward: LSTM
+) -> Floats:
+    order = np.argsort(-lengths, kind="stable")
+    real = np.arange(len(states))[:, None] <= lengths[order]
+    positions, ranks = real.nonzero()
+    rows, units = states[positions, order[ranks]], rightward.hidden_size
+    steps = list(starmap(slice, pairwise([0, *real.sum(1).cumsum().tolist()])))
+    output = np.zeros((*real.shape, 2, units), np.float32)
+    output[positions, order[ranks], 0] = rightward.read(rows, steps)
+    output[positions, order[ranks], 1] = leftward.read(rows, steps[::-1])
+    return output.reshape(*real.shape, -1)
 
 
 @kernel
-def _advance(
-    step: int,
-    mirror: NDArray[np.int64],
-    inputs: Floats,
-    recurrent: Floats,
-    bias: Floats,
-    cells: Floats,
-    hidden: Floats,
-    output: Floats,
-) -> None:
-    """Take each sentence one word further in each direction. `recurrent` is spoiled."""
-    for side in range(2):
-        for row in range(mirror.shape[1]):
-            place = mirror[step, row] if side else step
-            own = cells[side, row], hidden[side, row], output[place, row, side]
-            _cell(recurrent[side, row], inputs[place, row, side], bias[side], *own)
+def _advance(gates: Floats, cells: Floats, hidden: Floats, output: Floats, start: int) -> None:
+    """Take each sentence that has `gates` one word further, and fill `output` from `start` on."""
+    for row in range(len(gates)):
+        _cell(gates[row], cells[row], hidden[row], output[start + row])
 
 
 @vector_subroutine
-def _cell(
-    gates: Floats, inputs: Floats, bias: Floats, cell: Floats, hidden: Floats, output: Floats
-) -> None:
+def _cell(gates: Floats, cell: Floats, hidden: Floats, output: Floats) -> None:
     """The gates are in PyTorch's order: input, forget, candidate and output."""
     units = len(cell)
-    for at in range(len(gates)):
-        gates[at] += inputs[at] + bias[at]
     admit, keep, new, show = gates[:units], gates[units:], gates[2 * units :], gates[3 * units :]
     for at in range(units):
         cell[at] = _sigmoid(keep[at]) * cell[at] + _sigmoid(admit[at]) * _tanh(new[at])

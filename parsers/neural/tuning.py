@@ -20,10 +20,10 @@ from parsers.neural.training import Objective, clip_gradients, finish, no_denorm
 from parsers.processor import own_defaults
 from treebank.progress import progress
 
-E=lambda k,d: float(os.environ.get(k,d))
-_ENCODER_RATE, _NETWORK_RATE = E("ER",1e-3), E("NR",1e-3)
+E = lambda k, d: float(os.environ.get(k, d))
+_ENCODER_RATE, _NETWORK_RATE = E("ER", 1e-3), E("NR", 1e-3)
 # A step's batches run side by side. Their number is fixed, so that the cores change no result.
-_BATCHES, _BATCH_SUBWORDS = 2, int(E("BS",200))
+_BATCHES, _BATCH_SUBWORDS = 2, int(E("BS", 200))
 
 
 class Tunable(Protocol):
@@ -57,6 +57,11 @@ def tune(
     """
     random = np.random.default_rng(seed_of("encoder", seed))
     adapters = [weights for weights in encoder.parameters() if weights.requires_grad]
+    if E("DO",0):
+        from parsers.neural.randomness import Dropout
+        encoder.noise=Dropout(E("DO",0))
+        for name,m in list(encoder.named_modules()):
+            if type(m) is nn.Dropout and name.endswith("output.dropout"): encoder.set_submodule(name,Dropout(E("DO",0)))
     device, tasks = adapters[0].device, []
     for learner in learners:
         examples, loss = learner.objective(train)
@@ -65,7 +70,10 @@ def tune(
             tasks.append(_Task(network, network.corpus(examples, jackknifed), loss))
     layers = [own for task in tasks for own in task.network.parameters() if own.requires_grad]
     optimiser = torch.optim.AdamW(
-        [{"params": adapters, "weight_decay": E("WD",0)}, {"params": layers, "weight_decay": E("ND",0.1)}],
+        [
+            {"params": adapters, "weight_decay": E("WD", 0)},
+            {"params": layers, "weight_decay": E("ND", 0.1)},
+        ],
         betas=(0.9, 0.95),
         fused=True,
     )

@@ -1,9 +1,9 @@
 """Turning each word into a row of numbers: its form, lemma, affixes, tags and features."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import lru_cache
-from itertools import chain, groupby
+from itertools import chain, count, groupby
 from typing import Self, TypeVar
 
 import numpy as np
@@ -60,8 +60,8 @@ class Vocabulary:
         lexical: Counter[str] = Counter()
         tags: set[str] = set()
         forms = Counter(chain.from_iterable(sentence.forms for sentence in sentences))
-        for form, count in forms.items():
-            lexical.update(dict.fromkeys(_spellings(form), count))
+        for form, times in forms.items():
+            lexical.update(dict.fromkeys(_spellings(form), times))
             tags.add(_shape(form))
         for sentence in sentences:
             lexical.update(_lemma(lemma) for lemma in sentence.lemmas if lemma != BLANK)
@@ -69,7 +69,7 @@ class Vocabulary:
             tags.update(_tags(analysis))
         room = min(max(_FEWEST_LEXICAL, forms.total() // _WORDS_AN_ITEM), _MOST_LEXICAL)
         room = _BESIDE_ENCODER if encoded else room
-        kept = [item for item, count in lexical.most_common(room) if count > 1]
+        kept = [item for item, times in lexical.most_common(room) if times > 1]
         return cls(kept, sorted(tags - {""}), vectors, alphabet(forms))
 
     def stored(self) -> dict[str, list[str]]:
@@ -104,8 +104,8 @@ class Vocabulary:
 
 def _rows(values: Iterable[Value], columns: Callable[[Value], list[int]]) -> NDArray[np.int32]:
     """Each value's columns, worked out once for each distinct value."""
-    distinct: dict[Value, int] = {}
-    numbers = [distinct.setdefault(value, len(distinct)) for value in values]
+    distinct: dict[Value, int] = defaultdict(count().__next__)
+    numbers = np.fromiter(map(distinct.__getitem__, values), np.intp)
     table = np.fromiter(chain.from_iterable(map(columns, distinct)), np.int32)
     return table.reshape(len(distinct), -1)[numbers]
 

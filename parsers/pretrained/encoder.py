@@ -153,7 +153,9 @@ class PretrainedEncoder:
                     f"{name}: the folder of the model's encoder is not there; name the folder "
                     "where that encoder is now"
                 )
-            return cls(name, revision, place, reference.bands, device, precision, reference, adapters)
+            return cls(
+                name, revision, place, reference.bands, device, precision, reference, adapters
+            )
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Another machine has a cache and a processor of its own.

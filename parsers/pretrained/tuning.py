@@ -20,8 +20,9 @@ from parsers.pretrained.windows import Window
 from treebank.errors import ArcweaveError
 from treebank.progress import progress
 
-_TRIAL = [["The", "ferry", "left", "Oban", "late", "."], ["Nobody", "knew"]]
-_TOLERANCE = 0.02
+_TRIAL = [["The", "ferry", "left", "Oban", "late", "."], ["Nobody", "knew", "why"]]
+# The error that storing states at half precision may cause, as a share of their spread.
+_ROUNDING = 0.02
 
 # What the lowest tuned layer reads. Each thread has its own, so that threads can share the layers.
 _below: ContextVar[Tensor] = ContextVar("below")
@@ -36,6 +37,7 @@ class TunableEncoder(nn.Module):
     def __init__(self, encoder: PretrainedEncoder, path: Path, seed: int) -> None:
         super().__init__()
         self._encoder, self.network, self._path = encoder, encoder.network, path
+        self.noise: nn.Module = nn.Identity()
         self._stored: list[list[tuple[Window, StoredStates]]] = []
         self._frozen = self.network.depth // 2
         read = {layer for band in self.network.bands for layer in band if layer < self._frozen}
@@ -48,11 +50,16 @@ class TunableEncoder(nn.Module):
             self._upper[0].register_forward_pre_hook(_read_below, with_kwargs=True)
             self.adapted = self._adapt(torch.Generator().manual_seed(seed))
             self.store(_TRIAL)
+            with torch.no_grad():
+                together, apart = self([0, 1]).cpu(), torch.cat([self([0]), self([1])]).cpu()
             # Layers that depend on their place, or on a layer below, cannot be run apart.
-            error = state_error(self(range(len(_TRIAL))).detach().cpu(), expected)
-            if not (self.adapted and error < _TOLERANCE):
+            if not (self.adapted and state_error(apart, expected) < _ROUNDING):
                 raise ValueError("its upper layers give other states when they run alone")
-        except (AttributeError, IndexError, RuntimeError, TypeError, ValueError) as error:
+            if not state_error(together, apart) < _ROUNDING / 20:
+                raise ValueError("padding changes its states")
+        except OSError:
+            raise
+        except Exception as error:
             raise ArcweaveError(
                 f"{encoder.reference.name}: this encoder cannot be tuned ({cause_of(error)}); "
                 "leave `tune_encoder` out, or choose one of BERT's or RoBERTa's family"
@@ -110,7 +117,7 @@ class TunableEncoder(nn.Module):
         states = pad_sequence([torch.from_numpy(np.asarray(own)) for own in stored], True)
         real = pad_sequence([torch.ones(len(own), dtype=torch.long) for own in stored], True)
         layers = dict(zip(self._kept, states.to(device, torch.float32).unbind(2), strict=True))
-        token = _below.set(layers[self._frozen])
+        token = _below.set(self.noise(layers[self._frozen]))
         try:
             # The embeddings of these sub-words go unread.
             upper = self.network.layers(real.to(device), real.to(device))

@@ -90,7 +90,8 @@ class Lemmatiser:
 
     def known(self, form: str, analysis: Analysis) -> str | None:
         """The lemma, if the treebank has this word with this UPOS."""
-        return next(filter(None, map(self.lexicon.get, _keys(form, analysis))), None)
+        (longest, longer, shortest), find = _keys(form, analysis), self.lexicon.get
+        return find(longest) or find(longer) or find(shortest) or None
 
     def guess(self, form: str, upos: str, scores: Sequence[float]) -> str:
         """The result of the best rule that fits, given each rule's score."""

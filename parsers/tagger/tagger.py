@@ -165,11 +165,11 @@ class NeuralTagger:
         chances = (self.network.analyses(words) / _TEMPERATURE).softmax(1).cpu()
         # The UPOS is chosen first, since one with many analyses spreads its probability thin.
         confidence, upos = (chances @ self._upos).clamp_(max=1).max(1)
-        best = (chances * self._upos.T[upos]).argmax(1)
+        best = (chances * self._upos.T[upos]).numpy().argmax(1)
         analyses = [self.analyses[number] for number in best.tolist()]
         lemmas = list(map(self.lemmatiser.known, forms, analyses))
         unknown = [at for at, lemma in enumerate(lemmas) if lemma is None]
-        scores = self.network.rules(words[unknown]).cpu().numpy()
+        scores = self.network.rules(words[unknown]).tolist()
         for at, of_rules in zip(unknown, scores, strict=True):
             plain = self.lemmatiser.known(forms[at].translate(_PLAIN_QUOTES), analyses[at])
             lemmas[at] = plain or self.lemmatiser.guess(forms[at], analyses[at].upos, of_rules)
@@ -208,4 +208,6 @@ def _bare(train: Sequence[TrainingExample]) -> list[TrainingExample]:
 
 
 def _untagged(sentence: Sentence) -> Sentence:
-    return Sentence.untagged(tuple(form.translate(_PLAIN_QUOTES) for form in sentence.forms))
+    if "".join(forms := sentence.forms).isascii():
+        return Sentence.untagged(forms)
+    return Sentence.untagged(tuple(form.translate(_PLAIN_QUOTES) for form in forms))

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from torch import Tensor, nn
 
 from parsers.neural.randomness import Dropout, initialising
-from parsers.neural.recurrence import read_both_ways
+from parsers.neural.recurrence import LSTM, read_both_ways
 from parsers.processor import own_defaults
 from parsers.tokeniser.pieces import CONTEXTS, Integers
 from parsers.tokeniser.rules import LABELS, PRIORS
@@ -48,7 +48,7 @@ class Network(nn.Module):
         self.projection = nn.Linear(encoded, _PROJECTED, bias=False) if encoded else None
         sizes = [size, *[2 * dimension] * (_LAYERS - 1)]
         self.rightward, self.leftward = (
-            nn.ModuleList(nn.LSTM(size, dimension) for size in sizes) for _ in range(2)
+            nn.ModuleList(LSTM(size, dimension) for size in sizes) for _ in range(2)
         )
         self.labels = nn.Linear(2 * dimension, len(LABELS))
         self.query = nn.Linear(2 * dimension, EMBEDDING)
@@ -86,7 +86,7 @@ class Network(nn.Module):
         real = torch.arange(int(lengths.max())) < lengths[:, None]
         padded = torch.zeros(*real.shape, sum(part.shape[1] for part in parts))
         padded[real] = torch.cat(parts, 1)
-        hidden = padded.transpose(0, 1).contiguous()
+        hidden = padded.transpose(0, 1)
         for layers in zip(self.rightward, self.leftward, strict=True):
             hidden = self.dropout(read_both_ways(hidden, lengths - 1, *layers, False))
         hidden = hidden.transpose(0, 1)[real]

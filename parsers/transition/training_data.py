@@ -14,7 +14,9 @@ from parsers.transition.static_oracle import Step, static_oracle, within_reach
 log = logging.getLogger("arcweave")
 
 
-def derivations(train: Sequence[TrainingExample], settings: TransitionSettings) -> Iterator[list[Step]]:
+def derivations(
+    train: Sequence[TrainingExample], settings: TransitionSettings
+) -> Iterator[list[Step]]:
     """Each tree's states and moves. A partial tree has none."""
     for example in train:
         heads = example.tree.heads if example.tree.complete else ()

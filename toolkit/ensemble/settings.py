@@ -23,8 +23,8 @@ from treebank import ArcweaveError, Training, UsageError
 from treebank.settings import with_options
 
 # How the settings begin that are for no backend but the tagger, the tokeniser or the encoder.
-_TUNING = "tuning"
-TAGGING_PREFIXES = (f"{TAGGER}.", f"{TOKENISER}.", f"{JOINT}.", f"{_TUNING}.")
+TUNING = "tuning."
+TAGGING_PREFIXES = (f"{TAGGER}.", f"{TOKENISER}.", f"{JOINT}.", TUNING)
 _ALIASES = {
     "tagger.epochs": "tokeniser.epochs",
     "tagger.dimension": "tokeniser.dimension",
@@ -106,10 +106,10 @@ class TrainingSettings:
         elif any(map(self._options, (TAGGER, TOKENISER))):
             raise UsageError("the tagger's settings need `tagger=True`")
         if self.tune_encoder:
-            with_options(TuningSettings(), self._options(_TUNING))
+            with_options(TuningSettings(), self._options("tuning"))
             if not (self.first.encoder if self.first else self.encoder):
                 raise UsageError("`tune_encoder=True` needs `encoder`, or an `init` that has one")
-        elif self._options(_TUNING):
+        elif self._options("tuning"):
             raise UsageError("the settings of tuning need `tune_encoder=True`")
         if self.training.vectors is not None and not self.training.vectors.exists():
             raise ArcweaveError(f"{self.training.vectors}: there is no such file of vectors")
@@ -150,7 +150,7 @@ class TrainingSettings:
 
     @property
     def tuning(self) -> TuningSettings:
-        return with_options(TuningSettings(), self._options(_TUNING))
+        return with_options(TuningSettings(), self._options("tuning"))
 
     @property
     def tokeniser(self) -> TokeniserSettings | None:

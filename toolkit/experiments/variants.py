@@ -18,6 +18,7 @@ class TrainingChoices:
     encoder: str | None = None
     words: int | None = None
     init: str | None = None
+    tune_encoder: bool = False
 
 
 @dataclass(frozen=True)

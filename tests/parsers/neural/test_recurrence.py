@@ -2,14 +2,14 @@ import pytest
 import torch
 from torch.nn.utils.rnn import pack_padded_sequence, pad_packed_sequence
 
-from parsers.neural.recurrence import read_both_ways
+from parsers.neural.recurrence import LSTM, read_both_ways
 
 
 @pytest.mark.parametrize("learning", [False, True])
 @pytest.mark.parametrize(("units", "scale"), [(1, 1), (13, 1), (96, 1), (13, 300)])
 def test_it_reads_as_a_packed_bilstm_does(units, scale, learning):
     torch.manual_seed(units)
-    rightward, leftward = torch.nn.LSTM(7, units), torch.nn.LSTM(7, units)
+    rightward, leftward = (LSTM(7, units).train(learning) for _ in range(2))
     both = torch.nn.LSTM(7, units, bidirectional=True)
     reverse = {f"{name}_reverse": weights for name, weights in leftward.state_dict().items()}
     both.load_state_dict(rightward.state_dict() | reverse)
