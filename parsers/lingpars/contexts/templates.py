@@ -1,4 +1,17 @@
-"""The tables of each pass, under the setting that switches them on."""
+"""The tables of each pass, under the setting that switches them on.
+
+A column is a path from a role, through links, to what is read there.
+
+- The roles are `dep` and `head`; `inner` and `outer`, the next sibling towards and away from the
+  head; and `between`, a word under the arc.
+- Links lead to neighbours (`prev`, `next_verb`), to the word's preposition or conjunction
+  (`marker`), to its head (`mother`), to its outermost and nearest dependents (`first`, `last`,
+  `left`, `right`), and to the words around its subtree (`before`, `after`).
+- `coarse` reads the UPOS, and `cue` the lemma of a frequent word or the tag of any other.
+  `function`, `side` and `certainty` come from the pass before.
+- `crossing`, `reverse` and `twin` sum the values of the arcs that cross this one, reverse it, or
+  share its head and function.
+"""
 
 from parsers.lingpars.settings import Settings
 

@@ -58,8 +58,8 @@ def test_a_variant_tunes_its_encoder(design, trainings, results, run, tmp_path):
         variants.frozen = { encoder = "tiny" }
     """  # fmt: skip
     for more, cause in (("", "need tune_encoder"), ("variants.bare.tune_encoder = true", "needs")):
-        result = run("experiment", design(text + more))
-        assert result.status == 1 and cause in result.err and not trainings
+        result = run("experiment", design(text + more), status=1)
+        assert cause in result.err and not trainings
     tuned = 'variants.tuned = { encoder = "tiny", tune_encoder = true }'
     assert len(results("experiment", design(text + tuned))["variants"]) == 2
     assert [plan.tune_encoder and plan.tuning.epochs for plan in trainings] == [False, 2]
