@@ -1,4 +1,4 @@
-"""What to start from: nothing, an encoder, or the multilingual model, frozen or tuned.
+"""What to start from: nothing, an encoder, or the multilingual model.
 
 Each model learns from the first words of train, with no dev set, and is scored on the gold words of
 dev with no tags. 0 words is the multilingual model itself. The tokeniser is trained only with
@@ -23,10 +23,7 @@ from treebank.reading import read_treebank
 
 def by_command(treebank: str, start: str, words: int | None) -> Path:
     folder, train = folder_without_dev(treebank, start, words), path_of(treebank, "train")
-    flags = [
-        f"--{key.replace('_', '-')}" + f"={value}" * (value is not True)
-        for key, value in STARTS[start].items()
-    ]
+    flags = [f"--{key}" + f"={value}" * (value is not True) for key, value in STARTS[start].items()]
     with TemporaryDirectory() as scratch, measured(folder):
         if words:
             write(first_words(read_treebank(train), words), train := Path(scratch, train.name))

@@ -30,7 +30,6 @@ STARTS: Mapping[str, Mapping[str, Any]] = {
     "encoder": {"encoder": ENCODER},
     "large": {"encoder": "FacebookAI/xlm-roberta-large"},
     "going-on": {"init": "multilingual"},
-    "tuned": {"init": "multilingual", "tune_encoder": True},
 }
 
 

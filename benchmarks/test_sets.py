@@ -18,7 +18,7 @@ from toolkit.ensemble.settings import TrainingSettings
 from treebank.reading import read_treebank
 
 FRENCH = "fr_sequoia"
-MODELS = {"english": "en_ewt", "english-large": "en_ewt", "tuned": FRENCH}
+MODELS = {"english": "en_ewt", "english-large": "en_ewt", "going-on": FRENCH}
 
 
 def french(start: str) -> Path:

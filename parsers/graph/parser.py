@@ -11,13 +11,13 @@ import torch
 from parsers.graph.matrix_tree import arc_marginals
 from parsers.graph.network import GraphNetwork
 from parsers.neural.batches import Batch
-from parsers.neural.examples import Examples, States, TrainingExample, training_examples
+from parsers.neural.examples import Examples, States, training_examples
 from parsers.neural.kbest import best_arcs, in_order, likeliest_trees
 from parsers.neural.network import Inventory, description
 from parsers.neural.randomness import initialising, seed_of
 from parsers.neural.schedule import Schedule
 from parsers.neural.settings import NetworkSettings
-from parsers.neural.training import Objective, attachment_score, optimise
+from parsers.neural.training import attachment_score, optimise
 from parsers.neural.transfer import extended, inherited
 from parsers.processor import own_defaults
 from treebank import KBestArcs, Sentence, Training
@@ -64,10 +64,6 @@ class GraphParser:
         schedule = Schedule.of(train, settings.epochs, bool(network.inputs.bands))
         optimise("graph", network, GraphNetwork.loss, score, train, dev, training, schedule, first)
         return parser
-
-    def objective(self, train: Sequence[TrainingExample]) -> Objective:
-        """What the network learns from these examples."""
-        return Objective(train, GraphNetwork.loss)
 
     def save(self, folder: Path) -> None:
         """Write into an existing, empty folder."""

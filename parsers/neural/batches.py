@@ -45,7 +45,6 @@ class Batch:
     labels: Tensor  # [sentences, positions], -1 where not annotated
     rows: Tensor  # [sentences, positions], the words' numbers in the corpus where `real`
     doubts: Tensor  # [sentences, positions], the tagger's probability that the UPOS is wrong
-    tuned: Tensor | None = None  # the states of an encoder that is learning, not the stored ones
 
     def spellings(self) -> tuple[Tensor, Tensor]:
         """The spellings of the distinct forms, and `[sentences, positions]` indices into them."""
@@ -55,8 +54,6 @@ class Batch:
 
     def states(self) -> Tensor:
         """`[words, bands, size]` from the pretrained encoder, in the order of `real`."""
-        if self.tuned is not None:
-            return self.tuned
         if (states := self.corpus.states) is None:
             raise UsageError("this network reads a pretrained encoder; parse through its model")
         return self._tensor(np.concatenate([np.asarray(states[at]) for at in self.members]))
@@ -103,8 +100,21 @@ class Corpus:
     def groups(
         self, words: int, predicted: bool = False, random: np.random.Generator | None = None
     ) -> Iterator[NDArray[np.int64]]:
-        """The sentences with `predicted` tags, or else the others, in groups `of_like_length`."""
-        return of_like_length(self.lengths * (self.predicted == predicted), words, random)
+        """Sentences of like length, about `words` words at a time, padding included.
+
+        They are those with `predicted` tags, or else the others.
+        """
+        keys = self.lengths * (random.uniform(0.9, 1.1, len(self.lengths)) if random else 1)
+        order = np.argsort(keys, kind="stable")
+        order = order[(self.lengths[order] > 0) & (self.predicted[order] == predicted)]
+        start = longest = 0
+        for end, length in enumerate(self.lengths[order].tolist()):
+            longest = max(longest, length)
+            if end > start and (end - start + 1) * longest * max(1, longest / _LONG) > words:
+                yield order[start:end]
+                start, longest = end, length
+        if len(order):
+            yield order[start:]
 
     def batch(
         self,
@@ -137,23 +147,6 @@ class Corpus:
         arrays = words, pairs, real, *self._gold[:, rows], rows, self._doubts[rows]
         tensors = (torch.from_numpy(array).to(device) for array in arrays)
         return Batch(self, members, lengths, *tensors)
-
-
-def of_like_length(
-    lengths: NDArray[np.int64], size: int, random: np.random.Generator | None = None
-) -> Iterator[NDArray[np.int64]]:
-    """The places of the `lengths` above 0, in groups that sum to about `size` with padding."""
-    keys = lengths * (random.uniform(0.9, 1.1, len(lengths)) if random else 1)
-    order = np.argsort(keys, kind="stable")
-    order = order[lengths[order] > 0]
-    start = longest = 0
-    for end, length in enumerate(lengths[order].tolist()):
-        longest = max(longest, length)
-        if end > start and (end - start + 1) * longest * max(1, longest / _LONG) > size:
-            yield order[start:end]
-            start, longest = end, length
-    if len(order):
-        yield order[start:]
 
 
 def _blank(words: NDArray[np.int32], group: list[int | slice], chosen: NDArray[np.bool_]) -> None:

@@ -14,7 +14,7 @@ from torch import nn
 
 from parsers.neural.batches import Batch, Corpus
 from parsers.neural.encoder import Encoder, Inputs
-from parsers.neural.examples import States, TrainingExample, inputs_of
+from parsers.neural.examples import States, TrainingExample
 from parsers.neural.linear import Linear
 from parsers.neural.randomness import initialising
 from parsers.neural.scorers import Labeller
@@ -31,8 +31,6 @@ _DESCRIPTION, _WEIGHTS, _ADAPTED = "network.json", "weights.safetensors", "adapt
 SHARED = ("encoder.embeddings.lexical", "encoder.embeddings.vectors")
 # Enough words for efficient matrix products, and few enough to stay in the processor's cache.
 _PARSING_WORDS = 700
-# The share of sentences that lose their tags, for a network that must do without predicted ones.
-_UNTAGGED = 0.65
 
 
 class Inventory(NamedTuple):
@@ -96,11 +94,6 @@ class Network(nn.Module):
     def device(self) -> torch.device:
         return self.labeller.barred.device
 
-    @property
-    def untagged(self) -> float:
-        """The chance that a training sentence loses its tags."""
-        return 0 if self.inputs.predicted_tags else _UNTAGGED
-
     def train(self, mode: bool = True) -> Self:
         """Also what `eval` calls."""
         for layer in self.modules():
@@ -124,12 +117,6 @@ class Network(nn.Module):
     def suited_to(self, batch: Batch) -> Self:
         """The network for the batch's kind of tags."""
         return self.adapted if self.adapted and batch.corpus.predicted[batch.members[0]] else self
-
-    def corpus(self, train: Sequence[TrainingExample], jackknifed: bool = False) -> Corpus:
-        """The examples to learn from, with their own tags or with any `jackknifed` ones."""
-        sentences = [(jackknifed and own.jackknifed) or own.sentence for own in train]
-        trees, states = [own.tree for own in train], inputs_of(train)[1]
-        return Corpus(self.vocabulary, sentences, trees, self.deprels, states)
 
     def batches(
         self, sentences: Sequence[Sentence], states: States | None = None

@@ -58,7 +58,7 @@ def multiply(outputs: Floats, added: Floats, rows: Floats, panels: Floats) -> No
 
 @intrinsic  # type: ignore[untyped-decorator]
 def _tile(_: Any, outputs: Any, added: Any, rows: Any, panels: Any, row: Any, panel: Any) -> Any:
-    """One tile of `multiply`, in LLVM's vectors, since no plain loop keeps its sums in registers."""
+    """One tile of `multiply`, in LLVM's vectors: no plain loop keeps its sums in registers."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         outputs, added, rows, panels = (

@@ -1,4 +1,4 @@
-"""From a pretrained encoder's states to one small vector a word."""
+"""From a frozen pretrained encoder's states to one small vector a word."""
 
 from collections.abc import Sequence
 

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 import numpy as np
 import torch
@@ -30,15 +30,10 @@ _NOISE = 0.01
 # Training drops many of a word's lexical items, so their sum is greater when parsing than the
 # encoder is used to. The table is scaled by this in the end.
 _LEXICAL_SCALE = 0.75
+# The share of sentences that lose their tags, for a network that must do without predicted ones.
+_UNTAGGED = 0.65
 
 Net = TypeVar("Net", bound=Network)
-
-
-class Objective(NamedTuple):
-    """The examples as a network reads them, and its loss on a batch of them."""
-
-    examples: Sequence[TrainingExample]
-    loss: Callable[[Any, Batch], Tensor]
 
 
 class Trained(Protocol):
@@ -98,26 +93,18 @@ def optimise(
     elif network.encoder.mixer:
         network.encoder.mixer.standardise(inputs_of(sample(train, _CHECKED_WORDS))[1] or ())
     network.to(_device(training.device))
+    (sentences, states), trees = inputs_of(train), [example.tree for example in train]
+    corpus = Corpus(network.vocabulary, sentences, trees, network.deprels, states)
     check = partial(score, sample(dev, _CHECKED_WORDS)) if dev else None
-    _descend(name, network, loss, network.corpus(train), schedule, random, check)
+    _descend(name, network, loss, corpus, schedule, random, check)
     if network.inputs.adapted:
         adapted, sequel = network.adapt(), schedule.fine_tuning()
         if first and first.network.adapted:
             take_over(adapted, first.network.adapted, SHARED)
             sequel = schedule
-        corpus = network.corpus(train, jackknifed=True)
+        predicted = [example.jackknifed or example.sentence for example in train]
+        corpus = Corpus(network.vocabulary, predicted, trees, network.deprels, states)
         _descend(f"{name} for predicted tags", adapted, loss, corpus, sequel, random, None)
-    finish(network)
-
-
-def resume(network: Network, device: torch.device) -> list[Network]:
-    """Ready a finished network and any copy of it to learn more, but for the lexical embeddings."""
-    network.encoder.embeddings.lexical.requires_grad_(False).data.div_(_LEXICAL_SCALE)
-    return [each.to(device).train() for each in filter(None, (network, network.adapted))]
-
-
-def finish(network: Network) -> None:
-    """Leave a network and any copy of it on the CPU, ready for use."""
     network.encoder.embeddings.lexical.data.mul_(_LEXICAL_SCALE)
     for each in filter(None, (network, network.adapted)):
         # Rounded as they will be stored, so that saving and loading change no parse.
@@ -143,14 +130,15 @@ def _descend(
     live = [weights.data for weights in _learning(network)]
     average = [weights.clone() for weights in live]
     kept, best, setbacks = average, 0.0, 0
+    untagged = 0 if network.inputs.predicted_tags else _UNTAGGED
     checks = {len(plan) * check // _CHECKS for check in range(3, _CHECKS + 1)}
-    with progress(plan, f"training {name}", "batch") as bar, dropping_by(random), no_denormals():
+    with progress(plan, f"training {name}", "batch") as bar, dropping_by(random), _no_denormals():
         for step, members in enumerate(bar, 1):
             done = step / len(plan)
             for group in optimiser.param_groups:
                 group["lr"] = schedule.learning_rate(done)
             optimiser.zero_grad()
-            batch = corpus.batch(members, device, random, schedule.input_dropout, network.untagged)
+            batch = corpus.batch(members, device, random, schedule.input_dropout, untagged)
             torch.autograd.backward(loss(network, batch) / schedule.batch_words)
             clip_gradients(optimiser.param_groups[0]["params"], device)
             optimiser.step()
@@ -193,7 +181,7 @@ def _optimiser(network: Network, schedule: Schedule) -> torch.optim.Optimizer:
 
 
 @contextmanager
-def no_denormals() -> Iterator[None]:
+def _no_denormals() -> Iterator[None]:
     """Adam's moments for rare words decay into denormal numbers, which are very slow."""
     torch.set_flush_denormal(True)
     try:

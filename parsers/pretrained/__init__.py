@@ -1,4 +1,4 @@
-"""A pretrained encoder from Hugging Face, and its states for the words of sentences.
+"""A frozen pretrained encoder from Hugging Face, and its states for the words of sentences.
 
 Only opening an encoder imports `transformers`.
 """

@@ -13,15 +13,10 @@ class _Exit(Exception):
     """Carries a layer's input out of the model."""
 
 
-def layers_of(model: nn.Module) -> nn.ModuleList:
-    """A model's layers are taken to be its first list of parts."""
-    lists = (part for part in model.modules() if isinstance(part, nn.ModuleList))
-    return next(lists, nn.ModuleList())
-
-
 def add_exits(model: nn.Module) -> None:
-    """Prepare `model` for `input_of_layer`."""
-    for layer in layers_of(model):
+    """Prepare `model` for `input_of_layer`. Its layers are taken to be its first list of parts."""
+    lists = (part for part in model.modules() if isinstance(part, nn.ModuleList))
+    for layer in next(lists, nn.ModuleList()):
         layer.register_forward_pre_hook(_count, with_kwargs=True)
 
 

@@ -1,8 +1,7 @@
-"""A pretrained encoder: words in, one vector a word and band out."""
+"""A frozen pretrained encoder: words in, one vector a word and band out."""
 
 import hashlib
 import json
-import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
@@ -13,9 +12,7 @@ from typing import Any, Self, get_args
 import numpy as np
 import torch
 from numpy.typing import NDArray
-from torch import Tensor
 
-from parsers.pretrained.adapters import merge
 from parsers.pretrained.architecture import ADVICE, read_architecture
 from parsers.pretrained.checkpoint import StoredTensor, read_checkpoint
 from parsers.pretrained.hub import fetch, locate
@@ -63,10 +60,9 @@ class PretrainedEncoder:
         device: str,
         precision: Precision,
         expected: EncoderReference | None = None,
-        adapters: bytes = b"",
     ) -> None:
         self._folder, self._device = folder, _usable(device, precision)
-        self._wanted_precision, self._adapters = precision, adapters
+        self._wanted_precision = precision
         precision = "float32" if float32_forced() else precision
         model_class, config = read_architecture(name, folder)
         weights = read_checkpoint(name, folder, model_class.base_model_prefix)
@@ -83,26 +79,24 @@ class PretrainedEncoder:
         self.reference = expected or EncoderReference(
             name, revision, checksum, config.hidden_size, bands, VERSION, self._tokeniser.configured
         )
-        self.network = load_transformer(name, model_class, config, weights, bands)
+        self._network = load_transformer(name, model_class, config, weights, bands)
         if self._tokeniser.size > config.vocab_size:
             raise ArcweaveError(
                 f"{name}: its tokeniser has {self._tokeniser.size} sub-words and its weights "
                 f"{config.vocab_size}, so it belongs to another encoder; copy the encoder again"
             )
-        self._width = self.network.width - len(self._framed([]))
+        self._width = self._network.width - len(self._framed([]))
         try:
             with torch.no_grad():
-                if adapters:
-                    merge(self.network.model, adapters)
-                if self.network.depth < depth and self.reference.version > 1:
-                    self.network.remove_final_norm()
+                if self._network.depth < depth and self.reference.version > 1:
+                    self._network.remove_final_norm()
                 self.precision = set_precision(
-                    self.network, precision, self._device, self._sample()
+                    self._network, precision, self._device, self._sample()
                 )
             # Copies let go of the mapped files, whose pages would otherwise stay resident.
-            for parameter in self.network.parameters():
+            for parameter in self._network.parameters():
                 parameter.data = parameter.data.clone()
-            self.network.to(self._device)
+            self._network.to(self._device)
             self.encode([["A", "trial"]])
         except Exception as error:
             raise ArcweaveError(
@@ -131,17 +125,8 @@ class PretrainedEncoder:
         folder: str | Path | None = None,
         device: str = "cpu",
         precision: Precision = "auto",
-        adapters: bytes = b"",
     ) -> Self:
-        """The very encoder of `reference`, from where it was found before or from `folder`.
-
-        A tuned one needs its `adapters`.
-        """
-        if reference.adapters != (zlib.crc32(adapters) if adapters else None):
-            raise ArcweaveError(
-                f"{reference.name}: these are not the adapters that the model's tuning made; "
-                "copy or train the model again"
-            )
+        """The very encoder of `reference`, from where it was found before or from `folder`."""
         with hugging_face():
             name, revision = str(folder or reference.name), reference.revision
             if revision and name == reference.name and not (folder and Path(name).is_dir()):
@@ -153,16 +138,13 @@ class PretrainedEncoder:
                     f"{name}: the folder of the model's encoder is not there; name the folder "
                     "where that encoder is now"
                 )
-            return cls(
-                name, revision, place, reference.bands, device, precision, reference, adapters
-            )
+            return cls(name, revision, place, reference.bands, device, precision, reference)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Another machine has a cache and a processor of its own.
         cached = self._folder.name == self.reference.revision
         folder = None if cached else self._folder
-        settings = str(self._device), self._wanted_precision, self._adapters
-        return self.reopen, (self.reference, folder, *settings)
+        return self.reopen, (self.reference, folder, str(self._device), self._wanted_precision)
 
     def encode(self, sentences: Sequence[Sequence[str]], threads: int = 1) -> NDArray[np.float16]:
         """The states of all the sentences' words, in order: [words, bands, size].
@@ -170,9 +152,14 @@ class PretrainedEncoder:
         `threads` batches run at a time, which does not change the result. A sentence's companions
         can change its rounding at most, and in int8 with PyTorch's fused attention not even that.
         """
-        words = sum(map(len, sentences))
+        split = cache(self._tokeniser.split)
+        all_windows: list[Window] = []
+        words = 0
+        for sentence in sentences:
+            all_windows += windows([split(word) for word in sentence], words, self._width)
+            words += len(sentence)
         states = np.empty((words, len(self.reference.bands), self.reference.size), np.float16)
-        batches = self.batches(self.windows(sentences))
+        batches = self._batches(all_windows)
         if threads > 1 and self._device.type == "cpu":
             with ThreadPoolExecutor(threads) as pool:
                 list(pool.map(partial(self._encode_batch, states=states), batches))
@@ -199,8 +186,8 @@ class PretrainedEncoder:
         for (ids, _), first in zip(split, starts, strict=False):
             all_windows += text_windows(ids, first, min(self._width, _TEXT_WIDTH))
         states = np.empty((starts[-1], self.reference.size), np.float16)
-        for batch in self.batches(all_windows):
-            outputs = self.network.lower(self.ids(batch), layer).half().cpu().numpy()
+        for batch in self._batches(all_windows):
+            outputs = self._network.lower(self._ids(batch), layer).half().cpu().numpy()
             for window, output in zip(batch, outputs, strict=True):
                 start, count = len(self._tokeniser.opening) + window.start, len(window.lengths)
                 states[window.word : window.word + count] = output[start : start + count]
@@ -209,41 +196,30 @@ class PretrainedEncoder:
             for (_, spans), first in zip(split, starts, strict=False)
         ]
 
-    def windows(self, sentences: Sequence[Sequence[str]]) -> list[Window]:
-        """The windows that cover the sentences, whose words are numbered throughout."""
-        split, found, words = cache(self._tokeniser.split), [], 0
-        for sentence in sentences:
-            found += list(windows([split(word) for word in sentence], words, self._width))
-            words += len(sentence)
-        return found
-
-    def batches(self, all_windows: Sequence[Window]) -> Iterator[list[Window]]:
+    def _batches(self, all_windows: Sequence[Window]) -> Iterator[list[Window]]:
         return by_length(all_windows, _CPU_TOKENS if self._device.type == "cpu" else _GPU_TOKENS)
 
-    def ids(self, batch: Sequence[Window]) -> Tensor:
+    def _ids(self, batch: Sequence[Window]) -> torch.Tensor:
         return torch.tensor([self._framed(window.ids) for window in batch], device=self._device)
 
     @own_defaults()
     @torch.inference_mode()
     def _encode_batch(self, batch: Sequence[Window], states: NDArray[np.float16]) -> None:
-        """Fill in the rows of the batch's words."""
-        for window, output in zip(batch, self.network(self.ids(batch)).cpu(), strict=True):
-            means = self.word_states(window, output)
-            states[window.word : window.word + len(means)] = means.half().numpy()
-
-    def word_states(self, window: Window, output: Tensor) -> Tensor:
-        """For each of a window's words, the mean of the network's `output` for its sub-words."""
-        lengths = torch.tensor(window.lengths, device=output.device)
-        start = len(self._tokeniser.opening) + window.start
-        subwords = output[start : start + sum(window.lengths)]
-        sums = subwords.new_zeros(len(lengths), *subwords.shape[1:])
-        sums.index_add_(0, torch.repeat_interleave(lengths), subwords)
-        return sums / lengths[:, None, None]
+        """Fill in the rows of the batch's words, each with the mean of its sub-words."""
+        outputs = self._network(self._ids(batch)).cpu()
+        for window, output in zip(batch, outputs, strict=True):
+            lengths = torch.tensor(window.lengths)
+            start = len(self._tokeniser.opening) + window.start
+            subwords = output[start : start + sum(window.lengths)]
+            sums = torch.zeros(len(lengths), *subwords.shape[1:])
+            sums.index_add_(0, torch.repeat_interleave(lengths), subwords)
+            means = sums / lengths[:, None, None]
+            states[window.word : window.word + len(lengths)] = means.half().numpy()
 
     def _framed(self, ids: list[int]) -> list[int]:
         return [*self._tokeniser.opening, *ids, *self._tokeniser.closing]
 
-    def _sample(self) -> Tensor:
+    def _sample(self) -> torch.Tensor:
         ids = [index for word in _SAMPLE.split() for index in self._tokeniser.split(word)]
         length = min(self._width, 32, len(ids))
         starts = range(0, min(len(ids), 128) - length + 1, length)

@@ -18,7 +18,6 @@ class EncoderReference:
     Each of the `bands` is a group of layers whose states are averaged; layer 0 is the embeddings.
     `version` numbers the ways in which states have been computed, so that a model keeps its own.
     `configured` says that `tokenizer_config.json` overrides the tokeniser's own file.
-    `adapters` is the CRC-32 of what tuning has added to the weights.
     `dataclasses.asdict` gives JSON, and `EncoderReference(**that)` the reference again.
     """
 
@@ -29,7 +28,6 @@ class EncoderReference:
     bands: Bands
     version: int = 1
     configured: bool = False
-    adapters: int | None = None
 
     def __post_init__(self) -> None:
         if self.version not in range(1, VERSION + 1):

@@ -35,10 +35,7 @@ class Transformer(nn.Module):
 
     def forward(self, ids: Tensor) -> Tensor:
         """[sequences, length] sub-words -> [sequences, length, bands, size]."""
-        return self.banded(dict(enumerate(self.layers(ids))))
-
-    def banded(self, layers: Mapping[int, Tensor]) -> Tensor:
-        """The states of the bands, from those of the layers that they hold."""
+        layers = self._all_layers(ids)
         means = [sum(_rescale(layers[layer], len(band)) for layer in band) for band in self.bands]
         return torch.stack([torch.as_tensor(mean) for mean in means], dim=2)
 
@@ -47,7 +44,7 @@ class Transformer(nn.Module):
         early = layer < self.depth and self._exits_early
         states = input_of_layer(self.model, ids, layer) if early else None
         if states is None:
-            states = self.layers(ids)[min(layer, self.depth)]
+            states = self._all_layers(ids)[min(layer, self.depth)]
         return _rescale(states[:, : ids.shape[1]], 1)
 
     def remove_final_norm(self) -> None:
@@ -62,7 +59,7 @@ class Transformer(nn.Module):
                 if type(part).__name__.endswith("Norm") and not in_a_layer:
                     keep = partial(_keep_output, outputs, name)
                     hooks.enter_context(part.register_forward_hook(keep))
-            last = self.layers(self._trial())[-1]
+            last = self._all_layers(self._trial())[-1]
         for name, output in outputs.items():
             if torch.equal(output[:, : last.shape[1]], last):
                 self.model.set_submodule(name, nn.Identity())
@@ -72,17 +69,14 @@ class Transformer(nn.Module):
         """Whether a layer's input is the state below it. A few architectures rearrange it."""
         ids = self._trial()
         states = input_of_layer(self.model, ids, self.depth - 1)
-        below = self.layers(ids)[-2]
+        below = self._all_layers(ids)[-2]
         return states is not None and torch.equal(states[:, : ids.shape[1]], below)
 
     def _trial(self) -> Tensor:
         return torch.arange(5, 13, device=self.model.device)[None]
 
-    def layers(self, ids: Tensor, real: Tensor | None = None) -> list[Tensor]:
-        """The states of the embeddings and of each layer. `real` is 0 for any padding."""
-        outputs = self.model(
-            input_ids=ids, attention_mask=real, output_hidden_states=True, return_dict=True
-        )
+    def _all_layers(self, ids: Tensor) -> list[Tensor]:
+        outputs = self.model(input_ids=ids, output_hidden_states=True, return_dict=True)
         # Some architectures pad their input.
         return [states[:, : ids.shape[1]] for states in outputs.hidden_states]
 

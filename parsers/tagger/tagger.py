@@ -19,7 +19,7 @@ from parsers.neural.network import Inventory, description
 from parsers.neural.randomness import initialising, seed_of
 from parsers.neural.schedule import Schedule
 from parsers.neural.settings import TAGGER_NETWORK, NetworkSettings
-from parsers.neural.training import Objective, optimise, right_share
+from parsers.neural.training import optimise, right_share
 from parsers.neural.transfer import extended, inherited
 from parsers.processor import own_defaults
 from parsers.tagger.analyses import Analysis, analyses_of, inventory_of, numbers_of
@@ -80,7 +80,8 @@ class NeuralTagger:
         )
         sentences = [example.sentence for example in train]
         analyses, lemmatiser = inventory_of(sentences), Lemmatiser.learn(sentences)
-        inventory = Inventory.learn(_bare(train), settings, training.vectors)
+        bare = [TrainingExample(_untagged(own.sentence), own.tree, own.states) for own in train]
+        inventory = Inventory.learn(bare, settings, training.vectors)
         if first:
             inventory = extended(first.network, inventory)
             lemmatiser = first.lemmatiser.extended(lemmatiser)
@@ -91,16 +92,12 @@ class NeuralTagger:
             raise ArcweaveError("a tagger cannot be trained: the treebank has no UPOS tags")
         with initialising(seed_of("tagger", training.seed)):
             tagger = cls(inventory, settings, analyses, lemmatiser)
-        network, (bare, loss) = tagger.network, tagger.objective(train)
+        network = tagger.network
+        loss = partial(TaggerNetwork.loss, gold=tagger._targets(sentences))
         share = 1 if first else _EPOCH_SHARE
         schedule = Schedule.of(train, settings.epochs, bool(network.inputs.bands), share)
         optimise("tagger", network, loss, tagger._accuracy, bare, dev, training, schedule, first)
         return tagger
-
-    def objective(self, train: Sequence[TrainingExample]) -> Objective:
-        """What the network learns from these examples."""
-        gold = self._targets([example.sentence for example in train])
-        return Objective(_bare(train), partial(TaggerNetwork.loss, gold=gold))
 
     def save(self, folder: Path) -> None:
         """Write into an existing, empty folder."""
@@ -201,10 +198,6 @@ class NeuralTagger:
             for found, wanted in zip(*map(analyses_of, pair), strict=True)
         ]
         return (float(np.mean(right)) + right_share(arcs, gold)) / 2
-
-
-def _bare(train: Sequence[TrainingExample]) -> list[TrainingExample]:
-    return [TrainingExample(_untagged(own.sentence), own.tree, own.states) for own in train]
 
 
 def _untagged(sentence: Sentence) -> Sentence:

@@ -14,24 +14,23 @@ from numpy.typing import NDArray
 from torch import Tensor
 
 from parsers.neural.batches import Batch
-from parsers.neural.examples import Examples, States, TrainingExample, inputs_of, training_examples
+from parsers.neural.examples import Examples, States, inputs_of, training_examples
 from parsers.neural.kbest import LabelModel, best_arcs, in_order
 from parsers.neural.network import Inventory, description
 from parsers.neural.randomness import initialising, seed_of
 from parsers.neural.schedule import Schedule
-from parsers.neural.training import Objective, attachment_score, optimise, sample
+from parsers.neural.training import attachment_score, optimise, sample
 from parsers.neural.transfer import extended, inherited
 from parsers.processor import own_defaults
 from parsers.transition.agenda import Advice, advice, agenda_search
 from parsers.transition.beam import Scoring, beam_search
 from parsers.transition.bonuses import RuleScorer, RuleWeights, no_bonuses
 from parsers.transition.network import TransitionNetwork
-from parsers.transition.oracle import decisions
 from parsers.transition.patterns import PatternLabeller
 from parsers.transition.rulebook import Rulebook
 from parsers.transition.rules import tags_of
 from parsers.transition.settings import RULES_USED, SWITCHES, Search, TransitionSettings
-from parsers.transition.training_data import derivations, read_off
+from parsers.transition.training_data import training_data
 from treebank import KBestArcs, Sentence, Training
 from treebank.settings import with_options
 
@@ -83,24 +82,22 @@ class TransitionParser:
         )
         inventory = Inventory.learn(train, settings, training.vectors)
         inventory = extended(first.network, inventory) if first else inventory
-        reach, rulebook = read_off(train, settings)
-        reach = max(reach, first.network.oracle.reach) if first else reach
+        reach, decisions, rulebook = training_data(
+            [own.example for own in train],
+            settings,
+            inventory.scheme.single_root,
+            first.network.oracle.reach if first else 1,
+        )
         with initialising(seed_of("transition", training.seed)):
             network = TransitionNetwork(inventory, settings, reach)
         plain = replace(settings, variant="dd", search="beam", labeller="neural")
         learner = cls(network, plain, rulebook, {"beam": {"dd": RuleWeights()}})
-        loss = learner.objective(train).loss
+        loss = partial(TransitionNetwork.loss, gold=decisions)
         score = partial(attachment_score, learner)
         schedule = Schedule.of(train, settings.epochs, bool(network.inputs.bands))
         optimise("transition", network, loss, score, train, dev, training, schedule, first)
         weights = {search: learner.fitted_weights(dev, search) for search in get_args(Search)}
         return cls(network, settings, rulebook, weights)
-
-    def objective(self, train: Sequence[TrainingExample]) -> Objective:
-        """What the network learns from these examples, all of which are within its reach."""
-        reach, single_root = self.network.oracle.reach, self.network.scheme.single_root
-        gold = [decisions(steps, reach, single_root) for steps in derivations(train, self.settings)]
-        return Objective(train, partial(TransitionNetwork.loss, gold=gold))
 
     def fitted_weights(self, dev: Examples, search: Search = "beam") -> dict[str, RuleWeights]:
         """For each variant, its rules' weights that give most right heads; the lowest in a tie."""

@@ -3,16 +3,14 @@
 import logging
 import threading
 import time
-import zlib
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from parsers.neural.examples import States
-from toolkit.ensemble.model import ADAPTERS, Model
 from toolkit.ensemble.training_data import TrainingData
 from treebank import Sentence
 
@@ -28,23 +26,11 @@ _open: dict[object, "PretrainedEncoder"] = {}
 
 @dataclass(frozen=True)
 class ModelEncoder:
-    """The encoder that a model stores a `reference` to. `folder` says where it is now.
-
-    `adapters` are the model's own change to its weights, if it has tuned them.
-    """
+    """The encoder that a model stores a `reference` to. `folder` says where it is now."""
 
     reference: Mapping[str, Any]
     folder: str | None = None
     device: str = "cpu"
-    adapters: bytes = field(default=b"", repr=False)
-
-    @classmethod
-    def of(cls, model: Model, folder: str | None = None, device: str = "cpu") -> Self | None:
-        """A stored model's encoder, if it has one."""
-        if model.encoder is None:
-            return None
-        adapters = (model.folder / ADAPTERS).read_bytes() if model.holds(ADAPTERS) else b""
-        return cls(model.encoder, folder, device, adapters)
 
     @classmethod
     def new(cls, name_or_folder: str, device: str = "cpu") -> Self:
@@ -66,22 +52,8 @@ class ModelEncoder:
             if (key := self._key) not in _open:
                 _open.clear()
                 reference = EncoderReference(**self.reference)
-                _open[key] = PretrainedEncoder.reopen(
-                    reference, self.folder, self.device, adapters=self.adapters
-                )
+                _open[key] = PretrainedEncoder.reopen(reference, self.folder, self.device)
             return _open[key]
-
-    def untuned(self) -> "PretrainedEncoder":
-        """A copy of its own for the caller, in float32 and without any adapters."""
-        from parsers.pretrained import EncoderReference, PretrainedEncoder
-
-        reference = EncoderReference(**{**self.reference, "adapters": None})
-        return PretrainedEncoder.reopen(reference, self.folder, self.device, "float32")
-
-    def tuned(self, adapters: bytes) -> Self:
-        """The same with these adapters in place of any earlier ones."""
-        reference = {**self.reference, "adapters": zlib.crc32(adapters)}
-        return replace(self, reference=reference, adapters=adapters)
 
     @property
     def _key(self) -> object:

@@ -351,7 +351,7 @@ def _hears_tagger(model: Model | None) -> bool:
 
 def _encoder_of(model: Model | None, folder: str | None, device: str) -> ModelEncoder | None:
     if model and model.encoder:
-        return ModelEncoder.of(model, folder, device)
+        return ModelEncoder(model.encoder, folder, device)
     if folder is not None:
         raise UsageError("`encoder` says where a model's encoder is, and this model has none")
     return None

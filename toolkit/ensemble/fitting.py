@@ -17,7 +17,6 @@ from toolkit.ensemble.jackknifing import Predicted, fit_tagger
 from toolkit.ensemble.member_fitting import fit_members, try_grammars
 from toolkit.ensemble.members import Member, grammar_takers
 from toolkit.ensemble.model import (
-    ADAPTERS,
     TAGGER,
     TOKENISER,
     Model,
@@ -29,7 +28,6 @@ from toolkit.ensemble.refitting import refit
 from toolkit.ensemble.settings import TrainingSettings
 from toolkit.ensemble.training_data import TrainingData
 from toolkit.ensemble.treebanks import Trees, check_treebanks, read_trees, sources_of
-from toolkit.ensemble.tuning import tunable, tune_encoder
 from toolkit.ensemble.weighing import constrained, describe, weighed
 from toolkit.inputs.held_out import HeldOut, align_held_out
 from toolkit.inputs.naming import Systems, named_systems, names_and_files
@@ -127,36 +125,24 @@ def train_model(
     with new_model_folder(Path(folder)) as draft:
         if tagger or settings.encoder:
             try_grammars(members.values(), data, settings.training)
-        encoder, predictions = _encoder(settings), list[Predicted]()
-        joint = replace(settings.joint, folder=draft / TAGGER)
-        fit_tokeniser = partial(_fit_tokeniser, train, dev, settings, draft)
+        encoder, chores, predictions = _encoder(settings), [], list[Predicted]()
         # The encoder's states go beside the model: the usual temporary folder may be in memory.
         with TemporaryDirectory(dir=draft) as scratch:
-            learner, chores = None, []
-            if encoder and settings.tune_encoder:
-                learner = tunable(encoder, Path(scratch, "lower"), settings.training.seed)
             if encoder:
                 data = encoder.store(data, Path(scratch, "states"), settings.jobs)
             if tagger:
                 learners = [member for member in members.values() if member.learns_predicted_tags]
+                joint = replace(settings.joint, folder=draft / TAGGER)
                 tagger_folds = folds or settings.tagging.folds * bool(learners)
                 data, predictions = fit_tagger(joint, data, tagger_folds, settings)
                 if tokeniser:
                     tokeniser.save(draft / TOKENISER)
-                elif not learner:
-                    chores = [partial(fit_tokeniser, encoder)]
+                else:
+                    chores = [partial(_fit_tokeniser, train, dev, settings, encoder, draft)]
             free_memory()
             gold, proposals = fit_members(
                 members.values(), data, (train, scored), folds, settings, draft, chores
             )
-            if encoder and learner:
-                networks = [*members.values(), *[joint] * tagger]
-                encoder = encoder.tuned(tune_encoder(learner, networks, data, draft, settings))
-                if tagger:
-                    # It may read the tuned layers.
-                    fit_tokeniser(encoder)
-        if encoder and encoder.adapters:
-            (draft / ADAPTERS).write_bytes(encoder.adapters)
         # These members' arcs are the same with either kind of tags.
         if tagger:
             proposals[JOINT] = [arcs for _, own in predictions[: 1 + folds] for arcs in own * 2]
@@ -226,7 +212,7 @@ def _held_out(
 def _encoder(settings: TrainingSettings) -> ModelEncoder | None:
     first, device = settings.first, settings.training.device
     if first:
-        return ModelEncoder.of(first, settings.encoder, device)
+        return ModelEncoder(first.encoder, settings.encoder, device) if first.encoder else None
     return ModelEncoder.new(settings.encoder, device) if settings.encoder else None
 
 
@@ -234,8 +220,8 @@ def _fit_tokeniser(
     train: Sequence[Record],
     dev: Sequence[Record],
     settings: TrainingSettings,
-    folder: Path,
     encoder: ModelEncoder | None,
+    folder: Path,
 ) -> None:
     start = time.monotonic()
     first = Tokeniser.load(settings.first.folder / TOKENISER) if settings.first else None

@@ -25,7 +25,6 @@ NAMED = {name: BUNDLED.with_name(name) for name in ("english", "english-large", 
 TAGGER, TOKENISER = "tagger", "tokeniser"
 # Format 1 holds both in one file.
 UDPIPE_TAGGER = "tagger.udpipe"
-ADAPTERS = "adapters.safetensors"
 _MANIFEST = "model.json"
 _COMBINATION = "combination.json"
 _NOTICE, _INHERITED_NOTICE = "NOTICE", "NOTICE.init"

@@ -11,7 +11,6 @@ from combiners.pool import Proposals
 from toolkit.ensemble.backends import JOINT
 from toolkit.ensemble.ensemble import Ensemble
 from toolkit.ensemble.model import (
-    ADAPTERS,
     TAGGER,
     TOKENISER,
     UDPIPE_TAGGER,
@@ -35,8 +34,7 @@ log = logging.getLogger("arcweave")
 
 def refit(first: Model, dev: HeldOut, folder: str | Path, settings: TrainingSettings) -> Model:
     """Store the `first` model again, with weights that are fitted on `dev`."""
-    learning = settings.folds or settings.training.vectors or settings.tune_encoder
-    if learning or (settings.tagger and not first.has_tagger):
+    if settings.folds or settings.training.vectors or (settings.tagger and not first.has_tagger):
         raise UsageError("without `treebank` only the weights are fitted, and nothing is trained")
     ensemble = Ensemble.assemble(
         # The weights of its outside parsers are dropped, unless `dev` has their output again.
@@ -58,8 +56,8 @@ def refit(first: Model, dev: HeldOut, folder: str | Path, settings: TrainingSett
     with new_model_folder(Path(folder)) as draft:
         for part in filter(first.holds, (TAGGER, TOKENISER)):
             shutil.copytree(first.folder / part, draft / part)
-        for part in filter(first.holds, (UDPIPE_TAGGER, ADAPTERS)):
-            shutil.copyfile(first.folder / part, draft / part)
+        if first.holds(UDPIPE_TAGGER):
+            shutil.copyfile(first.folder / UDPIPE_TAGGER, draft / UDPIPE_TAGGER)
         for name in members.keys() - {JOINT}:
             members[name].store(member_folder(draft, name))
         text = [Batch(part, first=not at) for at, part in enumerate(batches(dev.records))]

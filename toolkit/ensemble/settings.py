@@ -22,9 +22,8 @@ from toolkit.tokenising import TokeniserSettings
 from treebank import ArcweaveError, Training, UsageError
 from treebank.settings import with_options
 
-# How the settings begin that are for no backend but the tagger, the tokeniser or the encoder.
-TUNING = "tuning."
-TAGGING_PREFIXES = (f"{TAGGER}.", f"{TOKENISER}.", f"{JOINT}.", TUNING)
+# How the settings begin that are for no backend but the tagger or the tokeniser.
+TAGGING_PREFIXES = (f"{TAGGER}.", f"{TOKENISER}.", f"{JOINT}.")
 _ALIASES = {
     "tagger.epochs": "tokeniser.epochs",
     "tagger.dimension": "tokeniser.dimension",
@@ -57,17 +56,6 @@ class TaggingSettings:
 
 
 @dataclass(frozen=True)
-class TuningSettings:
-    """The `tuning.*` settings."""
-
-    epochs: int = 5
-
-    def __post_init__(self) -> None:
-        if self.epochs < 1:
-            raise UsageError("'epochs' is 1 or more")
-
-
-@dataclass(frozen=True)
 class TrainingSettings:
     """`settings` maps `NAME.KEY` to a value, and `folds` asks for jackknifing.
 
@@ -86,7 +74,6 @@ class TrainingSettings:
     jobs: int = 1
     encoder: str | None = None
     init: str | Path | None = None
-    tune_encoder: bool = False
 
     def __post_init__(self) -> None:
         if not 0 <= self.training.seed < 2**31:
@@ -103,14 +90,8 @@ class TrainingSettings:
             with_options(TokeniserSettings(), self._options(TOKENISER))
             if taken := {TAGGER, TOKENISER} & set(self.members):
                 raise UsageError(f"beside a tagger, no backend can be called '{taken.pop()}'")
-        elif any(map(self._options, (TAGGER, TOKENISER))):
+        elif any(key.startswith(TAGGING_PREFIXES) for key in self.settings):
             raise UsageError("the tagger's settings need `tagger=True`")
-        if self.tune_encoder:
-            with_options(TuningSettings(), self._options("tuning"))
-            if not (self.first.encoder if self.first else self.encoder):
-                raise UsageError("`tune_encoder=True` needs `encoder`, or an `init` that has one")
-        elif self._options("tuning"):
-            raise UsageError("the settings of tuning need `tune_encoder=True`")
         if self.training.vectors is not None and not self.training.vectors.exists():
             raise ArcweaveError(f"{self.training.vectors}: there is no such file of vectors")
 
@@ -147,10 +128,6 @@ class TrainingSettings:
     @property
     def tagging(self) -> TaggingSettings:
         return with_options(TaggingSettings(), self._options(TAGGER))
-
-    @property
-    def tuning(self) -> TuningSettings:
-        return with_options(TuningSettings(), self._options("tuning"))
 
     @property
     def tokeniser(self) -> TokeniserSettings | None:

@@ -11,7 +11,7 @@ from combiners.settings import CombinerSettings
 from eval.comparison import Metric
 from toolkit.ensemble.backends import BUILT_IN, JOINT, Options, plugins, split_name, unknown_backend
 from toolkit.ensemble.inheritance import check_first
-from toolkit.ensemble.settings import TAGGING_PREFIXES, TUNING, TrainingSettings, TuningSettings
+from toolkit.ensemble.settings import TAGGING_PREFIXES, TrainingSettings
 from toolkit.experiments import keys
 from toolkit.experiments.keys import ALL, DEV, TEST, check_keys, settings_of
 from toolkit.experiments.variants import (
@@ -21,7 +21,6 @@ from toolkit.experiments.variants import (
     split_settings,
 )
 from treebank import ArcweaveError, UsageError
-from treebank.settings import with_options
 from treebank.storage import check_version
 from treebank.textfiles import read_toml, source_name
 
@@ -155,11 +154,9 @@ def _variants(design: Design, table: Keys, home: Path) -> tuple[Variant, ...]:
                 raise UsageError(f"against names no variant; choose from {', '.join(named)}")
             choices = _choices(design, table, own, home)
             variants.append(Variant(name, *choices, None if against == name else against))
-    given = [key for own in variants for key in own.training.settings]
-    tuned = any(own.training.tune_encoder for own in variants)
-    if any(key.startswith(TUNING) for key in given) and not tuned:
-        raise UsageError("the settings of tuning need tune_encoder = true")
-    tagging = any(key.startswith(TAGGING_PREFIXES) for key in given)
+    tagging = any(
+        key.startswith(TAGGING_PREFIXES) for own in variants for key in own.training.settings
+    )
     if (
         tagging
         and JOINT not in design.backends
@@ -198,20 +195,16 @@ def _choices(
         if not design.backends:
             raise UsageError("init is for backends, and there are none")
         check_first(TrainingSettings(encoder=encoder, init=init))
-    if tuned := table.get("tune_encoder", False):
-        TrainingSettings(encoder=encoder, init=init, tune_encoder=True)
     fixed = {**shared["settings"], **fixed}
     return (
-        TrainingChoices(grammar, fixed, encoder, table.get("words"), init, tuned),
+        TrainingChoices(grammar, fixed, encoder, table.get("words"), init),
         ParsingChoices(members, later, retag, CombinerSettings.requested(**combining)),
     )
 
 
 def _check_settings(design: Design, settings: Options) -> None:
-    tuning = {key: text for key, text in settings.items() if key.startswith(TUNING)}
-    with_options(TuningSettings(), {key.removeprefix(TUNING): tuning[key] for key in tuning})
-    if others := {key: text for key, text in settings.items() if key not in tuning}:
-        TrainingSettings(design.backends, settings=others, tagger=True)
+    if settings:
+        TrainingSettings(design.backends, settings=settings, tagger=True)
 
 
 def _check_names(design: Design) -> None:

@@ -64,7 +64,6 @@ _ANYWHERE = {
         "a name or a folder in quotes, or false", lambda value: value is False or _TEXT.fits(value)
     ),
     "init": Key("a model in quotes, or false", lambda value: value is False or _TEXT.fits(value)),
-    "tune_encoder": _SWITCH,
     "words": _WORDS,
     **COMBINER,
 }

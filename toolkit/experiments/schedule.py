@@ -16,7 +16,7 @@ from combiners.constraints.files import read_constraints
 from toolkit import __version__
 from toolkit.ensemble.backends import JOINT
 from toolkit.ensemble.model import fingerprints
-from toolkit.ensemble.settings import TAGGING_PREFIXES, TUNING, TrainingSettings
+from toolkit.ensemble.settings import TAGGING_PREFIXES, TrainingSettings
 from toolkit.ensemble.treebanks import read_trees
 from toolkit.experiments.design import CROSS_VALIDATION, Design, Scoring
 from toolkit.experiments.keys import DEV
@@ -90,14 +90,13 @@ def schedule(design: Design, scoring: Scoring) -> Iterator[Scheduled]:
 
 def _plan(design: Design, variants: Sequence[Variant], seed: int) -> TrainingSettings:
     training, tagger = variants[0].training, any(variant.needs_tagger for variant in variants)
-    settings = dict(training.settings)
-    if not training.tune_encoder:
-        settings = {key: text for key, text in settings.items() if not key.startswith(TUNING)}
     if tagger or JOINT in design.backends:
         # Gold words are scored, so the tokeniser need not learn.
-        settings = {"tagger.epochs": "0", **settings}
+        settings = {"tagger.epochs": "0", **training.settings}
     else:
-        settings = {k: text for k, text in settings.items() if not k.startswith(TAGGING_PREFIXES)}
+        settings = {
+            k: value for k, value in training.settings.items() if not k.startswith(TAGGING_PREFIXES)
+        }
     return TrainingSettings(
         design.backends,
         training.grammar,
@@ -106,7 +105,6 @@ def _plan(design: Design, variants: Sequence[Variant], seed: int) -> TrainingSet
         tagger=tagger,
         encoder=training.encoder,
         init=training.init,
-        tune_encoder=training.tune_encoder,
     )
 
 
@@ -120,7 +118,6 @@ def _identity(design: Design, run: Run, digests: Mapping[str, str]) -> dict[str,
         "variants": variants,
         "encoder": run.plan.encoder,
         "init": run.plan.first and _sha256(json.dumps(run.plan.first.checksums).encode()),
-        "tune_encoder": run.plan.tune_encoder,
         "words": run.variants[0].training.words,
         "seen_words": run.seen_words,
     }

@@ -18,7 +18,6 @@ class TrainingChoices:
     encoder: str | None = None
     words: int | None = None
     init: str | None = None
-    tune_encoder: bool = False
 
 
 @dataclass(frozen=True)

@@ -191,7 +191,6 @@ class TreebankOptions(TypedDict, total=False):
         Place,
         Option("a Hugging Face encoder, which implies a tagger", None, "NAME[@REVISION]|FOLDER"),
     ]
-    tune_encoder: Annotated[bool, Option("let the encoder's upper layers learn too", False)]
     jackknife: Annotated[
         int,
         Option("fit the weights on K folds of the treebank too, training K more times", 0, "K"),

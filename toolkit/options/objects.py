@@ -133,7 +133,6 @@ def training_settings_of(options: Options) -> TrainingSettings:
         jobs=own["jobs"],
         encoder=_text(own["encoder"]),
         init=own["init"],
-        tune_encoder=own["tune_encoder"],
     )
 
 

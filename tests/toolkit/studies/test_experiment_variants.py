@@ -6,7 +6,6 @@ import pytest
 
 from eval.comparison import Gold
 from eval.significance import differences
-from tests.parsers.pretrained.tiny import save_tiny
 from toolkit.experiments import runs
 from toolkit.experiments.comparison import compare_variants
 from toolkit.experiments.design import read_experiment
@@ -47,22 +46,6 @@ def test_a_variant_goes_on_from_a_first_model(design, trainings, results, tmp_pa
     alone, on = found["variants"]
     assert [plan.init for plan in trainings] == [None, "english"]
     assert on["las"] > alone["las"] + 30
-
-
-def test_a_variant_tunes_its_encoder(design, trainings, results, run, tmp_path):
-    save_tiny(tmp_path / "tiny", "bert")
-    text = DEMO + """
-        backends = ["joint"]
-        words = 60
-        settings = { joint.epochs = 1, tuning.epochs = 2 }
-        variants.frozen = { encoder = "tiny" }
-    """  # fmt: skip
-    for more, cause in (("", "need tune_encoder"), ("variants.bare.tune_encoder = true", "needs")):
-        result = run("experiment", design(text + more), status=1)
-        assert cause in result.err and not trainings
-    tuned = 'variants.tuned = { encoder = "tiny", tune_encoder = true }'
-    assert len(results("experiment", design(text + tuned))["variants"]) == 2
-    assert [plan.tune_encoder and plan.tuning.epochs for plan in trainings] == [False, 2]
 
 
 def test_variants_give_what_train_and_combine_give(run, results, design, trainings, tmp_path):
