@@ -29,7 +29,7 @@ class Linear(nn.Linear):
             return self._in_bfloat16(input)
         self._matrix = self._matrix or Matrix.of(self.weight, self.bias)
         outputs = self._matrix(input.flatten(0, -2).numpy())[:, : self.out_features]
-        return torch.from_numpy(outputs).unflatten(0, input.shape[:-1])
+        return torch.from_numpy(outputs).view(*input.shape[:-1], self.out_features)
 
     def _in_bfloat16(self, input: Tensor) -> Tensor:
         rows = input.shape[:-1].numel()

@@ -53,7 +53,7 @@ def multiply(outputs: Floats, added: Floats, rows: Floats, panels: Floats) -> No
     for block in range(0, len(outputs), _BLOCK_ROWS):
         for panel in range(len(panels)):
             for row in range(block, min(block + _BLOCK_ROWS, len(outputs)), _TILE_ROWS):
-                _tile(outputs, added, rows, panels, row, panel)  # type: ignore[call-arg]
+                _tile(outputs, added, rows, panels, row, panel)
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -102,4 +102,8 @@ def _tile(_: Any, outputs: Any, added: Any, rows: Any, panels: Any, row: Any, pa
         for at, total in enumerate(sums):
             builder.store(builder.load(total), vectors(start(outputs, at), panel), align=4)
 
+    if any(
+        (own.dtype, own.layout) != (types.float32, "C") for own in (outputs, added, rows, panels)
+    ):
+        raise TypeError("the product reads contiguous arrays of float32")
     return types.void(outputs, added, rows, panels, row, panel), generate

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise, starmap
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 import torch
@@ -47,14 +47,15 @@ class LSTM(nn.LSTM):
 
 
 def read_both_ways(
-    states: Tensor, lengths: Tensor, rightward: LSTM, leftward: LSTM, halved: bool
+    states: Tensor, lengths: Tensor, rightward: nn.Module, leftward: nn.Module, halved: bool
 ) -> Tensor:
     """`[positions, sentences, 2 * hidden]` from `[positions, sentences, size]`.
 
     `lengths` leave out the root. With `halved`, the products are in bfloat16.
     """
     if parsing_on_cpu(rightward, states) and not halved:
-        return torch.from_numpy(_unpadded(states.numpy(), lengths.numpy(), rightward, leftward))
+        layers = cast(LSTM, rightward), cast(LSTM, leftward)
+        return torch.from_numpy(_unpadded(states.numpy(), lengths.numpy(), *layers))
     # Packed sequences miss the fast kernels. Mirroring each sentence within its own length keeps
     # the padding last in both directions, where it can do no harm.
     size, sentences, _ = states.shape

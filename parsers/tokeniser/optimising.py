@@ -95,7 +95,7 @@ def train_network(
                 torch.nn.utils.clip_grad_norm_(others, 1.0)
                 optimiser.step()
     if _errors(network, checks) > errors:
-        network.load_state_dict(first)
+        network.train().load_state_dict(first)
 
 
 def _windows(lessons: Sequence[Lesson], random: np.random.Generator) -> Iterator[Lesson]:

@@ -36,7 +36,10 @@ def test_only_the_rows_of_the_output_are_read_and_added_to(wanted):
     np.testing.assert_allclose(sums, expected, atol=1e-5)
 
 
-def test_rows_of_another_size_are_refused():
+def test_rows_of_another_size_or_layout_are_refused():
+    sums, rows = np.ones((2, 2, 16), np.float32)
+    with pytest.raises(TypeError, match="contiguous"):
+        multiply(sums, sums, rows[:, ::2], Matrix.of(torch.ones(16, 8)).panels)
     with pytest.raises(ValueError, match="5 inputs is given 4"):
         Matrix.of(torch.ones(3, 5))(np.ones((2, 4), np.float32))
 
