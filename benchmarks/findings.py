@@ -61,17 +61,17 @@ class Parsed:
         return differences_of_counts(gained[:, None], self.gold.by_sentence())[0]
 
     def gain_from(self, added: Sequence[str]) -> Difference | None:
-        """What the model loses without these members, if it has them."""
-        if not set(added) <= set(members := self.cache.members):
+        """What the model loses without these members, if it has them and others."""
+        if not set(added) < set(members := self.cache.members):
             return None
         others = [name for name in members if name not in added]
         return self.gain(self.combined(members), self.combined(others))
 
 
 @cache
-def parsed(model: Path | str, treebank: str, grammar: str | None = None) -> Parsed:
-    """The trees of `model`, with any untrained `grammar` beside it."""
-    ensemble = Ensemble.assemble(model, retag=True, grammar=grammar, quiet=True)
+def parsed(model: Path | str | None, treebank: str, grammar: str | None = None) -> Parsed:
+    """The trees of `model`, with any untrained `grammar` beside it. Alone, that reads gold tags."""
+    ensemble = Ensemble.assemble(model, retag=bool(model), grammar=grammar, quiet=True)
     text = list(ensemble.reader().read(path_of(treebank, "dev")))
     proposals = ProposalCache.parse(ensemble, text)
     return Parsed(proposals, Gold.of([record.tree for record in proposals.records]))
@@ -95,9 +95,8 @@ class Point(NamedTuple):
 
 def points(treebank: str, start: str, sizes: Sequence[int]) -> Iterator[Point]:
     """With no words there is nothing to count, and only a first model has networks."""
-    found = {}
-    if start == "going-on":
-        found["0"] = parsed("multilingual", treebank, GRAMMARS.get(treebank, "universal"))
+    first = "multilingual" if start == "going-on" else None
+    found = {"0": parsed(first, treebank, GRAMMARS.get(treebank, "universal"))}
     found |= {f"{words:,}": trained(treebank, start, words) for words in sizes}
     for words, own in (found | {"all": trained(treebank, start)}).items():
         gains = {name: own.gain_from(added) for name, added in ADDED.items()}

@@ -38,8 +38,9 @@ def tables(capsys, *argv):
 
 def test_the_figures_are_those_of_ablate_with_predicted_tags(cache, demo, capsys, tmp_path):
     flags = "--only=curve", "--only=errors", "--sizes", 100, "--figure", tmp_path / "curve.svg"
-    [few, whole], [errors] = tables(capsys, *flags)
-    assert (few["words"], whole["words"]) == ("100", "all")
+    [none, few, whole], [errors] = tables(capsys, *flags)
+    assert [row["words"] for row in (none, few, whole)] == ["0", "100", "all"]
+    assert float(none["LAS"]) > 60 and not none["grammar"]
     assert "training words" in (tmp_path / "curve.svg").read_text()
 
     argv = demo / "test.conllu", "--model", cache / "plain-english", "--retag", "--json"
