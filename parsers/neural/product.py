@@ -1,8 +1,8 @@
 """The matrix product of parsing, with the weights laid out once in the order that it reads them.
 
-A library's product packs the weights again at every call, which for matrices as small as ours takes
-about as long as the multiplying. The method is that of Goto and van de Geijn (2008). Each row's sum
-is made in one fixed order, so it depends neither on the other rows nor on any threads.
+A library's product packs the weights again at every call, which is dear for so few rows as a step
+of an LSTM has. Each row's sum is made in one fixed order, so it depends neither on the other rows
+nor on any threads.
 """
 
 from typing import Any, NamedTuple, Self
@@ -86,10 +86,8 @@ def _tile(_: Any, outputs: Any, added: Any, rows: Any, panels: Any, row: Any, pa
         tile, inputs = range(_TILE_ROWS), builder.extract_value(panels.shape, 1)
         firsts = [builder.load(vectors(start(added, at), panel), align=4) for at in tile]
         sums = [cgutils.alloca_once_value(builder, first) for first in firsts]
-        starts, to_all = (
-            [start(rows, at) for at in tile],
-            ir.VectorType(ir.IntType(32), vector.count),
-        )
+        starts = [start(rows, at) for at in tile]
+        to_all = ir.VectorType(ir.IntType(32), _TILE_COLUMNS)
         with cgutils.for_range(builder, inputs) as loop:
             place = builder.add(builder.mul(panel, inputs), loop.index)
             weights = builder.load(vectors(panels.data, place), align=4)
