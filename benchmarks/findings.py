@@ -19,7 +19,7 @@ import matplotlib
 import numpy as np
 
 from benchmarks.corpora import OUT_OF_DOMAIN, print_table
-from benchmarks.languages import path_of
+from benchmarks.languages import own_path
 from benchmarks.models import without_dev
 from combiners.settings import CombinerSettings
 from eval.comparison import Comparison, Gold
@@ -72,7 +72,7 @@ class Parsed:
 def parsed(model: Path | str | None, treebank: str, grammar: str | None = None) -> Parsed:
     """The trees of `model`, with any untrained `grammar` beside it. Alone, that reads gold tags."""
     ensemble = Ensemble.assemble(model, retag=bool(model), grammar=grammar, quiet=True)
-    text = list(ensemble.reader().read(path_of(treebank, "dev")))
+    text = list(ensemble.reader().read(own_path(treebank, "dev")))
     proposals = ProposalCache.parse(ensemble, text)
     return Parsed(proposals, Gold.of([record.tree for record in proposals.records]))
 

@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.corpora import print_table
 from benchmarks.findings import ALL, parsed
-from benchmarks.languages import UNSEEN, path_of
+from benchmarks.languages import UNSEEN, own_path
 from benchmarks.models import STARTS, cost_of, folder_without_dev, measured, without_dev
 from benchmarks.treebanks import write
 from toolkit.experiments.runs import first_words
@@ -22,7 +22,7 @@ from treebank.reading import read_treebank
 
 
 def by_command(treebank: str, start: str, words: int | None) -> Path:
-    folder, train = folder_without_dev(treebank, start, words), path_of(treebank, "train")
+    folder, train = folder_without_dev(treebank, start, words), own_path(treebank, "train")
     flags = [f"--{key}" + f"={value}" * (value is not True) for key, value in STARTS[start].items()]
     with TemporaryDirectory() as scratch, measured(folder):
         if words:

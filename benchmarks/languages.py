@@ -47,6 +47,11 @@ def path_of(treebank: str, part: str, mirror: str = GITHUB) -> Path:
     return folder / f"{part}.conllu"
 
 
+def own_path(treebank: str, part: str) -> Path:
+    """The same for a model of one language. A few have a larger set than their cut one."""
+    return (corpora.path_of if treebank in corpora.NINE else path_of)(treebank, part)
+
+
 def cut(records: Sequence[Record], origin: str) -> Parts:
     """Train and dev, from the sentences of a released train, dev or test file."""
     if origin == "test":

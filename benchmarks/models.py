@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.corpora import CACHE
-from benchmarks.languages import path_of
+from benchmarks.languages import own_path
 from toolkit.cli.options import whole_numbers
 from toolkit.ensemble.ensemble import Ensemble
 from toolkit.ensemble.fitting import train_from, train_model
@@ -46,7 +46,7 @@ def model_of(treebank: str, *, encoder: str | None = None, seed: int = 1) -> Pat
             settings=NO_TOKENISER, training=Training(seed), tagger=True, encoder=encoder
         )
         with measured(folder):
-            train_from(path_of(treebank, "train"), path_of(treebank, "dev"), [], folder, settings)
+            train_from(own_path(treebank, "train"), own_path(treebank, "dev"), [], folder, settings)
     return folder
 
 
@@ -61,7 +61,7 @@ def folder_without_dev(
 def without_dev(treebank: str, start: str, words: int | None, grammar: str | None = None) -> Path:
     """A model that has seen only the first `words` of train, or all, trained first if absent."""
     if not (folder := folder_without_dev(treebank, start, words, grammar)).exists():
-        train = read_treebank(path_of(treebank, "train"))
+        train = read_treebank(own_path(treebank, "train"))
         settings = TrainingSettings(grammar=grammar, settings=NO_TOKENISER, **STARTS[start])
         with measured(folder):
             train_model(first_words(train, words) if words else train, [], folder, settings)
@@ -110,7 +110,7 @@ def cost_of(model: Path) -> Mapping[str, int]:
 def proposals_of(model: Path, treebank: str, *, retag: bool) -> ProposalCache:
     """The backends' arcs for dev, each half with weights that were fitted on the other."""
     ensemble = Ensemble.assemble(model, retag=retag)
-    text = list(ensemble.reader().batches(read_treebank(path_of(treebank, "dev"))))
+    text = list(ensemble.reader().batches(read_treebank(own_path(treebank, "dev"))))
     cache = ProposalCache.parse(ensemble, text)
     return cache.cross_fitted([cache.members])
 

@@ -61,3 +61,8 @@ def test_another_domain_is_parsed_without_the_guessing_rules_and_from_equal_data
     assert 0 < len(model.learned_from) < 20
     rules = model.backend("compression").engine.grammar.text
     assert len(read_grammar("romance").rules) - len(parse_grammar(rules).rules) == 7
+
+
+def test_a_treebank_of_the_multilingual_model_is_not_mistaken_for_its_cut():
+    for name in corpora.NINE:
+        assert models.own_path(name, "dev") == corpora.path_of(name, "dev")
