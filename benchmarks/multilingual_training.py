@@ -104,9 +104,9 @@ def _trained(member: Member, home: Path, seed: int) -> Path:
     return folder
 
 
-def dev_batch(treebank: str, records: Sequence[Record] | None = None) -> Batch:
+def dev_batch(treebank: str) -> Batch:
     """A treebank's dev set with its states."""
-    records = records or records_of(treebank, "dev")
+    records = records_of(treebank, "dev")
     return Batch(records, states=states_of(treebank, "dev", records))
 
 
